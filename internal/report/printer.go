@@ -1,0 +1,228 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/heatcheck/heatcheck/model"
+)
+
+// Select Graphic Rendition codes.
+const (
+	bold   = "1"
+	faint  = "2"
+	red    = "1;31"
+	green  = "1;32"
+	yellow = "1;33"
+	cyan   = "1;36"
+)
+
+const (
+	maxMessageRunes = 400
+	listWidth       = 90
+)
+
+// printer writes text. Every character reaches the terminal through line.
+type printer struct {
+	out     *bufio.Writer
+	options Options
+	indent  string
+	fileOf  func(*model.Violation) string
+	// folded records that something was left out which Options.All shows.
+	folded bool
+}
+
+// span is a run of text in one style.
+type span struct{ style, text string }
+
+func (p *printer) line(spans ...span) {
+	if len(spans) > 0 {
+		p.out.WriteString(p.indent)
+	}
+	for _, s := range spans {
+		text := Plain(s.text)
+		if p.options.Color && s.style != "" && text != "" {
+			text = "\x1b[" + s.style + "m" + text + "\x1b[0m"
+		}
+		p.out.WriteString(text)
+	}
+	p.out.WriteByte('\n')
+}
+
+func (p *printer) text(text string) { p.line(span{text: text}) }
+
+// shorten clips a long sentence unless everything is asked for.
+func (p *printer) shorten(text string) string {
+	if p.options.All {
+		return text
+	}
+	short := clip(text, maxMessageRunes)
+	p.folded = p.folded || short != text
+	return short
+}
+
+func severityStyle(s model.Severity) string {
+	switch s {
+	case model.SeverityError:
+		return red
+	case model.SeverityWarning:
+		return yellow
+	default:
+		return cyan
+	}
+}
+
+// heading prints the first line of a fault.
+func (p *printer) heading(violations []*model.Violation, note string) {
+	v := violations[0]
+	what := describeAll(violations)
+	if len(violations) == 1 && v.Occurrences == 0 && v.Storey != "" {
+		what += " (" + clip(v.Storey, maxNameRunes) + ")"
+	}
+	if note != "" {
+		note = "  " + note
+	}
+	p.line(span{severityStyle(v.Severity), string(v.Severity)}, span{bold, " " + v.Rule}, span{text: "  " + what}, span{faint, note})
+}
+
+// violations prints sorted violations, spelling out at most room faults.
+// Each fault, and each run of folded rules, ends with an empty line.
+func (p *printer) violations(violations []*model.Violation, room int) {
+	sections := fold(violations, room, p.options.All)
+	for i, s := range sections {
+		if s.shown == 0 {
+			p.folded = true
+			p.rulesInBrief(sections[i:], maxRules-i)
+			p.line()
+			return
+		}
+		for j, fault := range s.faults[:s.shown] {
+			p.fault(fault)
+			if rest := s.faults[s.shown:]; j == s.shown-1 && len(rest) > 0 {
+				p.rest(rest)
+			}
+			p.line()
+		}
+	}
+}
+
+func (p *printer) fault(fault []*model.Violation) {
+	v := fault[0]
+	p.heading(fault, place(p.fileOf(v), v.Line))
+	message := p.shorten(v.Message)
+	if slices.ContainsFunc(fault, func(other *model.Violation) bool { return other.Message != v.Message }) {
+		message = "For example, " + label(v) + ": " + message
+		p.folded = true
+	}
+	p.text("  " + message)
+	p.objects(fault)
+	if v.Help != "" {
+		p.line(span{bold, "  help:"}, span{text: " " + p.shorten(v.Help)})
+	}
+}
+
+// objects names the objects of a fault: a few, or all of them one to a line.
+func (p *printer) objects(fault []*model.Violation) {
+	if p.options.All {
+		for _, v := range fault {
+			if v.Class != "" {
+				p.line(span{text: "  on: " + describe(v) + "  "}, span{faint, join("  ", v.GlobalID, v.Storey, place(p.fileOf(v), v.Line))})
+			}
+		}
+		return
+	}
+	if len(fault) == 1 {
+		return
+	}
+	var names []string
+	left, width := len(fault), 0
+	for _, namesakes := range groupBy(fault, label) {
+		name := label(namesakes[0])
+		if len(namesakes) > 1 {
+			name += " ×" + number(len(namesakes))
+		}
+		if width += len(name) + 2; width > listWidth && len(names) > 0 {
+			break
+		}
+		names = append(names, name)
+		left -= len(namesakes)
+	}
+	list := strings.Join(names, ", ")
+	if left > 0 {
+		list += " and " + number(left) + " more"
+		p.folded = true
+	}
+	p.text("  on: " + list)
+}
+
+// rest sums up the faults of a rule that are not spelt out.
+func (p *printer) rest(faults [][]*model.Violation) {
+	p.folded = true
+	violations := slices.Concat(faults...)
+	text := "  … and " + count(len(faults), "more "+violations[0].Rule+" fault") + " on " + describeAll(violations)
+	p.line(span{faint, join(": ", text, paths(violations))})
+}
+
+// rulesInBrief gives each of the first few sections one line.
+func (p *printer) rulesInBrief(sections []*section, limit int) {
+	for i, s := range sections {
+		if i == limit {
+			p.folded = true
+			p.line(span{faint, "… and " + count(len(sections)-i, "more rule")})
+			return
+		}
+		violations := slices.Concat(s.faults...)
+		p.folded = p.folded || len(violations) > 1
+		p.heading(violations, paths(violations))
+	}
+}
+
+// paths names the first few properties, sets or ports that violations are about.
+func paths(violations []*model.Violation) string {
+	var names []string
+	for _, group := range groupBy(violations, func(v *model.Violation) string { return v.Path[strings.LastIndexByte(v.Path, '/')+1:] }) {
+		if path := group[0].Path; path != "" {
+			names = append(names, clip(path[strings.LastIndexByte(path, '/')+1:], maxNameRunes/2))
+		}
+	}
+	return some(names, 3)
+}
+
+func (p *printer) unchecked(requirements []string) {
+	const limit = 5
+	for i, requirement := range requirements {
+		if i == limit && !p.options.All {
+			p.folded = true
+			p.line(span{faint, "… and " + count(len(requirements)-i, "more unchecked requirement")})
+			break
+		}
+		p.line(span{yellow, "unchecked"}, span{bold, " " + p.shorten(requirement)})
+	}
+	if len(requirements) > 0 {
+		p.text("  The objects that this applies to were not read, so it has not passed.")
+		p.line(span{bold, "  help:"}, span{text: " commit the model again, with a scope that covers them"})
+		p.line()
+	}
+}
+
+func (p *printer) foldNote() {
+	if p.folded {
+		p.line(span{faint, "Some of this is folded: --all lists every fault and every object."})
+	}
+	p.folded = false
+}
+
+// verdict returns the word for how a model stands, and the level that decided it
+// where that is not the default.
+func verdict(passed bool, failOn model.Severity) span {
+	word := span{red, "Failed"}
+	if passed {
+		word = span{green, "Passed"}
+	}
+	if cmp.Or(failOn, model.SeverityError) != model.SeverityError {
+		word.text += " (fail-on " + string(failOn) + ")"
+	}
+	return word
+}
