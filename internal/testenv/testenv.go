@@ -2,12 +2,13 @@
 // tools and the built binary. What is absent skips the test, saying why, and
 // fails it when CI is set.
 //
-// Servers are in sub-packages, so that only their users link testcontainers:
+// Servers are in the sub-package services, so that only their users link
+// testcontainers:
 //
-//	kafkatest.Shared(t)   a broker and a topic prefix of the test's own
-//	kafkatest.Cluster(t)  three private brokers to kill and restart
-//	pgtest.Database(t)    the URL of a fresh PostgreSQL database
-//	pgtest.Private(t)     a private PostgreSQL to restart
+//	services.Kafka(t)            a broker, and a topic prefix of the test's own
+//	services.Postgres(t)         the URL of a fresh database
+//	services.KafkaCluster(t)     three private brokers to kill and restart
+//	services.PrivatePostgres(t)  a private PostgreSQL to restart
 package testenv
 
 import (
