@@ -75,9 +75,15 @@ func SuspectName(class *schema.Class, o, typ *model.Object) (Suspicion, bool) {
 func namesAccessory(lower string) bool {
 	for word := range strings.FieldsFuncSeq(lower, func(r rune) bool { return !unicode.IsLetter(r) }) {
 		switch word {
-		case "valve", "pump", "pipe", "sensor", "bracket", "fan", "for", "ventil", "pumpe", "für",
-			"valves", "pumps", "pipes", "sensors", "brackets", "fans", "ventile", "pumpen":
+		case "valve", "pump", "pipe", "sensor", "bracket", "fan", "for", "für",
+			"valves", "pumps", "pipes", "sensors", "brackets", "fans":
 			return true
+		}
+		// German joins its words: Heizregisterventil.
+		for _, ending := range [...]string{"ventil", "ventile", "pumpe", "pumpen"} {
+			if strings.HasSuffix(word, ending) {
+				return true
+			}
 		}
 	}
 	return false

@@ -71,7 +71,8 @@ func parsePython(literal string, into any) error {
 		if token == "None" {
 			return "null"
 		}
-		quoted, _ := json.Marshal(strings.TrimSpace(strings.Trim(token, `'"`)))
+		unquoted := strings.ReplaceAll(strings.Trim(token, `'"`), `\n`, " ")
+		quoted, _ := json.Marshal(strings.TrimSpace(unquoted))
 		return string(quoted)
 	})
 	return json.Unmarshal([]byte(text), into)
