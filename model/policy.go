@@ -1,5 +1,7 @@
 package model
 
+import "slices"
+
 // Scope says which objects the rule book applies to.
 type Scope string
 
@@ -31,6 +33,22 @@ func (s Scope) valid() bool { return s == "" || s == ScopeThermal || s.width() >
 type Coverage struct {
 	Scope   Scope    `json:"scope"`
 	Classes []string `json:"classes,omitempty"`
+}
+
+// Union returns the narrowest coverage that holds both, its classes in order.
+func (c Coverage) Union(other Coverage) Coverage {
+	if c.Scope == "" || !c.Scope.Includes(other.Scope) {
+		c.Scope = other.Scope
+	}
+	c.Classes = slices.Concat(c.Classes, other.Classes)
+	slices.Sort(c.Classes)
+	c.Classes = slices.Compact(c.Classes)
+	return c
+}
+
+// Equal reports whether both name the same scope and the same list of classes.
+func (c Coverage) Equal(other Coverage) bool {
+	return c.Scope.width() == other.Scope.width() && slices.Equal(c.Classes, other.Classes)
 }
 
 // Policy is what a team requires of a model. The zero policy is the rule book

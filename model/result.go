@@ -39,6 +39,12 @@ func (r *Result) EndsCommit() bool {
 	return r.Type == TypeCommitChecked || r.Type == TypeCommitRejected
 }
 
+// Recorded is a result with its bytes on the topic, which the next one links to.
+type Recorded struct {
+	*Result
+	Value []byte
+}
+
 // ResultData is the data of any result event; the event's type says which
 // fields apply.
 type ResultData struct {
@@ -63,6 +69,8 @@ type ResultData struct {
 	Ruleset int    `json:"ruleset,omitzero"`
 	Code    string `json:"code,omitzero"`
 	Line    int    `json:"line,omitzero"`
+	// Until is when the waiver that this commit granted ends.
+	Until string `json:"until,omitzero"`
 	// Verdict is set on a checked commit, and only there.
 	*Verdict
 }
