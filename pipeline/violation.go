@@ -1,0 +1,106 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/heatcheck/heatcheck/internal/clip"
+	"github.com/heatcheck/heatcheck/model"
+	"github.com/heatcheck/heatcheck/rules"
+)
+
+// These bound a result well under model.MaxEventBytes, even if every
+// character needs a six-byte escape.
+const (
+	maxShortText = 500
+	maxSentence  = 4000
+	maxValues    = 64
+	maxListed    = 100
+)
+
+func shortText(text string) string { return clip.Bytes(text, maxShortText) }
+func sentence(text string) string  { return clip.Bytes(text, maxSentence) }
+
+// violation places a finding on its object, or returns nil if the policy has the rule off.
+func (r *run) violation(key string, entry *Entry, subject rules.Subject, finding model.Finding) *model.Violation {
+	if severity, set := r.head.Terms.policy().Rules[finding.Rule]; severity == model.SeverityOff {
+		return nil
+	} else if set {
+		finding.Severity = severity
+	}
+	o, name := subject.Object, r.commit.Subject
+	v := &model.Violation{
+		ID:       model.ViolationID(name, key, finding.Rule, finding.Path),
+		Finding:  bounded(finding),
+		GlobalID: shortText(o.GlobalID),
+		Class:    shortText(o.Class),
+		Name:     shortText(o.Name),
+		Storey:   shortText(o.Storey),
+		Position: o.Position,
+		File:     entry.File,
+		Line:     o.Line,
+	}
+	if key != v.GlobalID {
+		v.Key = key
+	}
+	var typeKey string
+	if typ := subject.Type; typ != nil {
+		typeKey = model.KeyOf(o.Types[0])
+		v.Type = &model.Ref{GlobalID: shortText(typ.GlobalID), Class: shortText(typ.Class), Name: shortText(typ.Name)}
+	} else if entry.IsType {
+		typeKey = key
+	}
+	v.Cause = model.CauseID(name, finding.Rule, finding.Path, typeKey)
+	return v
+}
+
+func bounded(f model.Finding) model.Finding {
+	f.Rule, f.Path, f.Message, f.Help = shortText(f.Rule), shortText(f.Path), sentence(f.Message), sentence(f.Help)
+	fits := len(f.Values) <= maxValues
+	for name, value := range f.Values {
+		fits = fits && len(name) <= maxShortText && len(value.Text) <= maxShortText
+	}
+	if fits {
+		return f
+	}
+	// What is cut off still counts as a change, through the digest.
+	values := model.Values{"digest": model.Text(f.Values.Digest().String())}
+	for _, name := range slices.Sorted(maps.Keys(f.Values))[:min(len(f.Values), maxValues)] {
+		value := f.Values[name]
+		value.Text = shortText(value.Text)
+		values[shortText(name)] = value
+	}
+	f.Values = values
+	return f
+}
+
+// locate tells, of each violation that is opened or changed on a type, which occurrences it reaches.
+func locate(r *run) error {
+	o := r.objects
+	onType := map[string][]*model.Violation{}
+	for _, result := range r.results {
+		v := result.Data.Violation
+		if entry := o.after(v.ObjectKey()); entry != nil && entry.IsType && result.Type != model.TypeViolationResolved {
+			onType[v.ObjectKey()] = append(onType[v.ObjectKey()], v)
+		}
+	}
+	if err := o.loadUsers(slices.Collect(maps.Keys(onType))); err != nil {
+		return err
+	}
+	for key, violations := range onType {
+		users := o.usersAfter(key)
+		if len(users) == 0 {
+			continue
+		}
+		if err := o.loadAfter(users[:1]); err != nil {
+			return err
+		}
+		for _, v := range violations {
+			v.Occurrences, v.Reaches = len(users), users[:min(len(users), maxListed)]
+			if first := o.after(users[0]); first != nil {
+				v.Storey, v.Position = shortText(first.Group[0].Storey), first.Group[0].Position
+			}
+		}
+	}
+	return nil
+}
