@@ -41,7 +41,7 @@ func (p *printer) commitHeading(last *model.Result) {
 	case model.TypePolicyApplied:
 		what = join(" from ", "policy applied", d.File)
 	case model.TypeWaiverGranted:
-		what = "waiver granted"
+		what = join(" ", "waiver granted", labelled("until", d.Until))
 	case model.TypeWaiverWithdrawn:
 		what = join(" ", "waiver", d.Waiver, "withdrawn")
 	case model.TypeWaiverExpired:

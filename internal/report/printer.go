@@ -202,7 +202,7 @@ func (p *printer) unchecked(requirements []string) {
 	}
 	if len(requirements) > 0 {
 		p.text("  The objects that this applies to were not read, so it has not passed.")
-		p.line(span{bold, "  help:"}, span{text: " commit the model again, with a scope that covers them"})
+		p.line(span{bold, "  help:"}, span{text: " " + uncheckedHelp})
 		p.line()
 	}
 }

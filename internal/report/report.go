@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -32,7 +33,7 @@ type Report struct {
 
 // Options adjusts the output. Each format ignores what does not apply to it.
 type Options struct {
-	// All makes text list every fault and every object, with nothing folded.
+	// All lists every fault and object in text and HTML, and lifts SARIF's limit on results.
 	All   bool
 	Color bool
 	// BCFVersion is 2.1, the default, or 3.0.
@@ -41,7 +42,7 @@ type Options struct {
 }
 
 // Formats lists the formats that Write knows.
-var Formats = []string{"text", "json"}
+var Formats = []string{"text", "json", "bcf", "sarif", "junit", "csv", "html"}
 
 // Write writes the reports as one document. It does not change them.
 func Write(w io.Writer, format string, reports []Report, options Options) error {
@@ -51,6 +52,16 @@ func Write(w io.Writer, format string, reports []Report, options Options) error 
 		write = writeText
 	case "json":
 		write = writeJSON
+	case "bcf":
+		write = writeBCF
+	case "sarif":
+		write = writeSARIF
+	case "junit":
+		write = writeJUnit
+	case "csv":
+		write = writeCSV
+	case "html":
+		write = writeHTML
 	default:
 		return fmt.Errorf("unknown format %q: use one of %s", format, strings.Join(Formats, ", "))
 	}
@@ -95,3 +106,10 @@ func (r *Report) fileOf(v *model.Violation) string {
 // refusal returns the cause of r.Err without the file's name, which every
 // format gives beside it.
 func (r *Report) refusal() string { return strings.TrimPrefix(r.Err.Error(), r.File+": ") }
+
+func (r *Report) time() time.Time {
+	if t, err := time.Parse(time.RFC3339, r.Time); err == nil {
+		return t
+	}
+	return time.Now()
+}
