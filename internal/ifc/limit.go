@@ -1,0 +1,37 @@
+package ifc
+
+import "github.com/heatcheck/heatcheck/internal/step"
+
+// The limits on one object. They are far above what fits an event, so that an
+// object too large to publish can still be checked.
+const (
+	maxObjectValues = 500_000
+	maxObjectBytes  = 64 << 20
+	maxTypes        = 1_000
+)
+
+// size measures an object or a part of one. A record counts each time that it
+// is reached, as a few records that refer to each other can stand for billions.
+type size struct{ values, bytes int }
+
+func (s size) tooLarge() bool { return s.values > maxObjectValues || s.bytes > maxObjectBytes }
+
+// count adds one value with its texts, and reports whether there is room for more.
+func (w *worker) count(texts ...string) bool {
+	w.size.values++
+	for _, text := range texts {
+		w.size.bytes += len(text)
+	}
+	return !w.size.tooLarge()
+}
+
+func (w *worker) checkSize(at step.Record) {
+	if w.size.tooLarge() {
+		w.Refuse(at, "the %s holds more than the limit of %d values or %d MiB of text for one object",
+			w.classOf(at).Name, maxObjectValues, maxObjectBytes>>20)
+	}
+}
+
+func (w *worker) refuseDepth(at step.Record, what string) {
+	w.Refuse(at, "%s are nested deeper than the limit of %d", what, step.MaxDepth)
+}

@@ -1,0 +1,117 @@
+package ifc
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/heatcheck/heatcheck/internal/schema"
+	"github.com/heatcheck/heatcheck/internal/testenv"
+	"github.com/heatcheck/heatcheck/model"
+)
+
+func readPath(t testing.TB, path string, scope model.Scope) *Model {
+	t.Helper()
+	m, err := ReadFile(t.Context(), path, Options{Coverage: model.Coverage{Scope: scope}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func TestReadingCases(t *testing.T) {
+	folder := testenv.Shared(t, "cases/reading")
+	data, err := os.ReadFile(filepath.Join(folder, "expected.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var cases map[string]struct {
+		Names   map[string]string `json:"names"`
+		Refused string            `json:"refused"`
+	}
+	if err := model.Unmarshal(data, &cases); err != nil || len(cases) == 0 {
+		t.Fatal("no cases: ", err)
+	}
+	for name, want := range cases {
+		t.Run(name, func(t *testing.T) {
+			m, err := ReadFile(t.Context(), filepath.Join(folder, name), Options{})
+			if want.Refused != "" {
+				refusal, ok := errors.AsType[*Refusal](err)
+				if !ok || !strings.Contains(strings.ToLower(refusal.Reason), strings.ToLower(want.Refused)) {
+					t.Fatalf("got %v, want a refusal that says %q", err, want.Refused)
+				}
+				return
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			// But for the names that the case gives, it is the plain model.
+			plain := readPath(t, filepath.Join(folder, "plain.ifc"), model.ScopeThermal)
+			for _, o := range plain.Objects {
+				if name, ok := want.Names[o.GlobalID]; ok {
+					o.Name = name
+				}
+			}
+			if diff := cmp.Diff(content(plain), content(m)); diff != "" || len(m.Objects) == 0 {
+				t.Errorf("%d objects; (-want +got):\n%s", len(m.Objects), diff)
+			}
+		})
+	}
+}
+
+// content returns the objects by key, without what is not content.
+func content(m *Model) map[string]model.Group {
+	var objects []*model.Object
+	for _, o := range m.Objects {
+		c := *o
+		c.Line, c.Faults = 0, nil
+		for _, f := range o.Faults {
+			c.Faults = append(c.Faults, model.Fault{Kind: f.Kind, Path: f.Path})
+		}
+		if c.LocalKey != "" {
+			c.GlobalID = ""
+		}
+		objects = append(objects, &c)
+	}
+	return model.GroupByKey(objects)
+}
+
+// realElements holds the number of distribution elements in each real model.
+var realElements = map[string]int{
+	"duplex-cobie-design.ifc": 133, "duplex-cobie-handover.ifc": 133, "coil-type-only.ifc": 0,
+	"heatpump-radiators-2.ifc": 106, "heatpump-radiators-3.ifc": 111, "carf-heating-a.ifc": 220, "carf-heating-b.ifc": 220,
+	"ddscad-ducts.ifc": 8, "revit-ducts-ifc2x3.ifc": 9, "revit-duct-tray-ifc4.ifc": 2, "revit-fan-coils.ifc": 5,
+	"duplex-electrical.ifc": 99, "flat-radiators.ifc": 6, "washroom-pack.ifczip": 1, "fabrication-pipe.ifc": 1,
+	"classroom-lights.ifc": 8, "fm-handover.ifc": 6, "vectorworks-abstract-type.ifc": 1, "air-terminal-bom.ifc": 2,
+	"sketchup-hvac-ifc4x3.ifc": 3,
+}
+
+func TestRealModelsAreRead(t *testing.T) {
+	for name, want := range realElements {
+		t.Run(name, func(t *testing.T) {
+			path := testenv.Shared(t, "models/real/"+name)
+			m := readPath(t, path, model.ScopeMEP)
+			s, _ := schema.Lookup(m.Schema)
+			elements := 0
+			for _, o := range m.Objects {
+				if s.Class(o.Class).IsA("IfcDistributionElement") {
+					elements++
+				}
+				if len(o.Faults) > 0 {
+					t.Errorf("%s has faults: %v", o.GlobalID, o.Faults)
+				}
+			}
+			if elements != want {
+				t.Errorf("%d distribution elements, want %d", elements, want)
+			}
+			if got := readPath(t, path, model.ScopeThermal).MEPObjects; got != len(m.Objects) {
+				t.Errorf("MEPObjects is %d, but the scope mep holds %d", got, len(m.Objects))
+			}
+			t.Log(m.Warnings)
+		})
+	}
+}
