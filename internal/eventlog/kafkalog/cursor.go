@@ -45,7 +45,7 @@ type page struct {
 
 // Open returns a cursor, which stays usable after an error.
 func (l *Log) Open(topic eventlog.Topic, partition int, offset int64) eventlog.Cursor {
-	c := &cursor{log: l, name: l.name(topic), partition: partition, offset: offset, fetchBytes: pageBytes / 16}
+	c := &cursor{log: l, name: l.name(topic), partition: partition, offset: offset, fetchBytes: 4 * minFetchBytes}
 	c.life, c.end = context.WithCancel(context.Background())
 	return c
 }
