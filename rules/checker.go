@@ -30,6 +30,8 @@ type Checker struct {
 	thresholds map[string]float64
 	rules      *index
 
+	types  map[*model.Object]*typeVerdict
+	advice map[adviceKey]string
 	// current is reused from object to object, so a clean one allocates nothing.
 	current inspection
 }
@@ -58,7 +60,13 @@ func (c *Checker) Check(subject Subject) []model.Finding {
 	for _, in.rule = range c.rules.general {
 		in.rule.object(in)
 	}
-	if in.Kind != scope.NoKind && !in.IsType {
+	in.checkForm()
+	if in.Kind == scope.NoKind {
+		return in.findings
+	}
+	in.checkEngineering()
+	if !in.IsType {
+		in.matchPorts()
 		for _, in.rule = range c.rules.thermal {
 			in.rule.object(in)
 		}
@@ -79,13 +87,18 @@ type inspection struct {
 	findings []model.Finding
 	// places finds a rule's finding at a path, once there are many.
 	places map[[2]string]int
+	// reports counts calls of report, merged ones too.
+	reports int
+
+	hidden   hiding
+	set      heldSet
+	property heldProperty
+	ports    portMatch
 }
 
 func (in *inspection) begin(c *Checker, subject Subject) {
 	in.Checker, in.subject, in.findings, in.places = c, subject, nil, nil
 	in.Element = *enrich.New(c.schema, subject.Object, subject.Type)
 	in.typeUnknown = subject.Type == nil && (len(subject.Object.Types) > 0 || len(subject.MissingTypes) > 0)
+	in.hidden = hiding{properties: in.hidden.properties[:0], sets: in.hidden.sets[:0]}
 }
-
-type heldSet struct{}
-type heldProperty struct{}

@@ -13,6 +13,7 @@ import (
 // report adds a finding of the current rule, or merges it into the one that the
 // rule has at that path already.
 func (in *inspection) report(path, message, help string, values model.Values) {
+	in.reports++
 	if values == nil {
 		values = model.Values{}
 	}

@@ -37,7 +37,7 @@ type Rule struct {
 	object   func(*inspection)
 	set      func(*inspection, *heldSet)
 	standard func(*inspection, *heldProperty) // each property of a standard set
-	value    func(*inspection, *heldProperty) // each property of any set
+	value    func(*inspection, *heldProperty) // each property of any set, but for plain text
 	screen   func(*inspection)                // engineering that runs first and hides what it faults
 	physics  func(*inspection)
 }
@@ -90,6 +90,10 @@ var catalogue = sync.OnceValue(func() *index {
 		rules [][]Rule
 	}{
 		{"Identity and typing", [][]Rule{typingRules(), identityRules()}},
+		{"Form of property and quantity sets", [][]Rule{setRules(), propertyRules(), valueRules(), quantityRules()}},
+		{"Ports", [][]Rule{layoutRules(), connectionRules()}},
+		{"Material and place", [][]Rule{placeRules()}},
+		{"Engineering", [][]Rule{plausibilityRules(), coilRules(), beamRules(), tubeRules()}},
 	} {
 		for _, rule := range slices.Concat(theme.rules...) {
 			rule.Theme = theme.name

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -51,3 +52,10 @@ func blank(text string) bool { return strings.TrimSpace(text) == "" }
 func release(s *schema.Schema) string { return strings.TrimSuffix(s.Name, "_ADD2") }
 
 func (in *inspection) release() string { return release(in.schema) }
+
+func appendNew(items []string, item string) []string {
+	if slices.Contains(items, item) {
+		return items
+	}
+	return append(items, item)
+}
