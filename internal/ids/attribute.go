@@ -95,6 +95,7 @@ func (f *attributeFacet) explain(on subject, c cardinality, values model.Values)
 	}
 	if len(wrong) == 0 {
 		wrong = []string{"an " + on.object.Class + " has no such attribute in " + on.schema.Name}
+		values[f.path()] = model.Scalar{}
 	}
 	return capital(f.name.noun("an attribute", asWritten)) + " " + c.must() + " " + f.value.demand(like.wording(on)) +
 		", but " + list(wrong, "and") + "." + f.value.hint()

@@ -3,7 +3,6 @@ package ids
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/internal/scope"
@@ -114,56 +113,55 @@ func (sp *Spec) uncovered(s *schema.Schema, c model.Coverage) []*schema.Class {
 	return classes
 }
 
-// classesToCover names, briefly, the classes that the thermal scope lacks. A
-// name in a coverage stands for its subclasses too.
+// classesToCover names, briefly, the classes that the thermal scope lacks.
 func classesToCover(specs []*Spec) []string {
-	all := schemas()
-	needed := map[string]bool{}
+	needed, names := map[*schema.Class]bool{}, classList{}
 	for _, sp := range specs {
-		for _, s := range all {
+		for _, s := range schemas() {
 			for _, class := range sp.uncovered(s, model.Coverage{}) {
-				needed[class.Name] = true
+				needed[class], names[class.Name] = true, true
 			}
 		}
-	}
-	covered := func(class *schema.Class) bool {
-		for ; class != nil; class = class.Parent {
-			if needed[class.Name] {
-				return true
-			}
-		}
-		return false
-	}
-	everywhere := func(name string, test func(*schema.Class) bool) bool {
-		return !slices.ContainsFunc(all, func(s *schema.Schema) bool { return s.Class(name) != nil && !test(s.Class(name)) })
 	}
 	// An abstract class stands in for several subclasses where it adds nothing.
-	addsNothing := func(root *schema.Class) bool {
-		return !slices.ContainsFunc(root.Family(), func(class *schema.Class) bool {
-			return !class.Abstract && !covered(class) && scope.KindOf(class) == scope.NoKind
-		})
-	}
-	for _, s := range all {
-		for _, root := range s.Classes() {
-			if !root.Abstract || covered(root) {
-				continue
-			}
-			members := 0
-			for _, class := range root.Family() {
-				if needed[class.Name] {
-					members++
-				}
-			}
-			if members > 2 && everywhere(root.Name, addsNothing) {
-				needed[root.Name] = true
-			}
+	for root := range allClasses {
+		adds := func(class *schema.Class) bool {
+			return !class.Abstract && !names.covers(class) && scope.KindOf(class) == scope.NoKind
+		}
+		if root.Abstract && !names.covers(root) && names.count(root.Family()) > 2 && !inAnySchema(root.Name, adds) {
+			names[root.Name] = true
 		}
 	}
-	names := slices.SortedFunc(maps.Keys(needed), strings.Compare)
-	return slices.DeleteFunc(names, func(name string) bool {
-		if everywhere(name, func(class *schema.Class) bool { return covered(class.Parent) }) {
-			delete(needed, name)
+	// A name goes where a superclass does its work in every schema.
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(names)), func(name string) bool {
+		delete(names, name)
+		if inAnySchema(name, func(class *schema.Class) bool { return needed[class] && !names.covers(class) }) {
+			names[name] = true
 		}
-		return !needed[name]
+		return !names[name]
 	})
+}
+
+// classList holds the names of a coverage, each of which stands for its subclasses too.
+type classList map[string]bool
+
+func (names classList) covers(class *schema.Class) bool {
+	for class != nil && !names[class.Name] {
+		class = class.Parent
+	}
+	return class != nil
+}
+
+func (names classList) count(classes []*schema.Class) (n int) {
+	for _, class := range classes {
+		if names[class.Name] {
+			n++
+		}
+	}
+	return n
+}
+
+// inAnySchema reports whether the named class or a subclass passes a test.
+func inAnySchema(name string, test func(*schema.Class) bool) bool {
+	return slices.ContainsFunc(schemas(), func(s *schema.Schema) bool { return slices.ContainsFunc(s.Class(name).Family(), test) })
 }

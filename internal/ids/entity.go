@@ -1,17 +1,12 @@
 package ids
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/heatcheck/heatcheck/internal/enrich"
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/model"
-)
-
-const (
-	userDefined = "USERDEFINED"
-	notDefined  = "NOTDEFINED"
 )
 
 // entityFacet asks for a class, exactly, and perhaps for a predefined type.
@@ -47,7 +42,7 @@ func (f *entityFacet) acceptsClass(s *schema.Schema, class *schema.Class, typeCl
 // acceptsType accepts a user-defined type by its own name and as USERDEFINED.
 func (f *entityFacet) acceptsType(predefined, user string) bool {
 	return f.predefinedType == nil || predefined != "" && f.predefinedType.acceptsText(predefined) ||
-		predefined == userDefined && user != "" && f.predefinedType.acceptsText(user)
+		predefined == enrich.UserDefined && user != "" && f.predefinedType.acceptsText(user)
 }
 
 func (on subject) typeClass() string {
@@ -57,25 +52,9 @@ func (on subject) typeClass() string {
 	return on.typ.Class
 }
 
-// predefinedType returns the type object's, unless that says nothing, and the
-// name that is given for USERDEFINED.
 func (on subject) predefinedType() (predefined, user string) {
-	userType := func(o *model.Object) string {
-		if class := on.schema.Class(o.Class); class != nil {
-			return o.Attribute(class.UserTypeAttribute)
-		}
-		return ""
-	}
-	predefined, user = on.object.Attribute("PredefinedType"), userType(on.object)
-	if on.typ != nil {
-		if inherited := on.typ.Attribute("PredefinedType"); inherited != "" && (inherited != notDefined || predefined == "") {
-			predefined, user = inherited, cmp.Or(userType(on.typ), user)
-		}
-	}
-	if predefined != userDefined {
-		user = ""
-	}
-	return predefined, user
+	e := enrich.New(on.schema, on.object, on.typ)
+	return e.PredefinedType, e.UserType
 }
 
 func (f *entityFacet) holds(on subject) bool {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/heatcheck/heatcheck/internal/suggest"
 )
 
 // parser turns elements into specifications. It keeps the first fault and goes
@@ -89,17 +89,8 @@ func advice(place, name string, allowed []string) string {
 
 // suggestion returns a question that offers the nearest known name, or "".
 func suggestion(name string, known []string) string {
-	best, distance := "", min(len(name)/3+1, 4)
-	if len(name) > maxQuoted {
-		return ""
+	if nearest := suggest.Nearest(name, known); nearest != "" {
+		return "; did you mean " + nearest + "?"
 	}
-	for _, candidate := range known {
-		if d := levenshtein.ComputeDistance(strings.ToUpper(name), strings.ToUpper(candidate)); d < distance {
-			best, distance = candidate, d
-		}
-	}
-	if best == "" {
-		return ""
-	}
-	return "; did you mean " + best + "?"
+	return ""
 }

@@ -107,7 +107,7 @@ func (f *propertyFacet) explain(on subject, c cardinality, values model.Values) 
 			if !oneSet || !oneName {
 				it = prefix + p.Name
 			}
-			faults = append(faults, it+" "+f.state(on, p, v)+fromType(p != find(on.object, set, p.Name)))
+			faults = append(faults, it+" "+f.state(on, p, v)+fromType(v != noValue && on.effective(set, p.Name).Inherited))
 			record(on, p, prefix+p.Name, v, values)
 			showType = showType || v == wrongType
 			for item := range items(p) {

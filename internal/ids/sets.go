@@ -3,6 +3,7 @@ package ids
 import (
 	"iter"
 
+	"github.com/heatcheck/heatcheck/internal/enrich"
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -53,14 +54,7 @@ func (on subject) properties(set string, wanted *constraint) iter.Seq[*model.Pro
 			}
 			for j := range s.Properties {
 				p := &s.Properties[j]
-				if !wanted.acceptsText(p.Name) {
-					continue
-				}
-				counts := find(on.object, set, p.Name)
-				if counts == nil {
-					counts = find(on.typ, set, p.Name)
-				}
-				if p == counts && !yield(p) {
+				if wanted.acceptsText(p.Name) && on.effective(set, p.Name).Property == p && !yield(p) {
 					return
 				}
 			}
@@ -68,18 +62,12 @@ func (on subject) properties(set string, wanted *constraint) iter.Seq[*model.Pro
 	}
 }
 
-// find returns the first property of a name that an object holds itself, or nil.
-func find(o *model.Object, set, name string) *model.Property {
-	for i := range o.Sets {
-		if s := &o.Sets[i]; s.Name == set {
-			for j := range s.Properties {
-				if s.Properties[j].Name == name {
-					return &s.Properties[j]
-				}
-			}
-		}
-	}
-	return nil
+// effective returns the property that counts under a name. Unlike the rule
+// book, IDS inherits from a type of any class.
+func (on subject) effective(set, name string) enrich.Property {
+	element := enrich.Element{Object: on.object, Type: on.typ}
+	p, _ := element.Property(set, name)
+	return p
 }
 
 // item is one of a property's values. role and number tell it from the others.
