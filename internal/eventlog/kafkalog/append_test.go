@@ -2,14 +2,18 @@ package kafkalog
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol/produce"
 	"go.uber.org/goleak"
 
 	"github.com/heatcheck/heatcheck/internal/eventlog"
@@ -44,6 +48,42 @@ func TestARecordTooLargeEndsTheAppendWithoutAGap(t *testing.T) {
 		t.Errorf("the log holds %.40q", got)
 	}
 	logtest.Append(t, log, eventlog.DeadLetters, 0, records[2])
+}
+
+// lossyTransport loses the answer to the second batch, which the broker has written.
+type lossyTransport struct {
+	kafka.RoundTripper
+	acks []int16
+}
+
+func (l *lossyTransport) RoundTrip(ctx context.Context, addr net.Addr, request kafka.Request) (kafka.Response, error) {
+	response, err := l.RoundTripper.RoundTrip(ctx, addr, request)
+	if batch, ok := request.(*produce.Request); ok {
+		if l.acks = append(l.acks, batch.Acks); len(l.acks) == 2 {
+			return nil, io.ErrUnexpectedEOF
+		}
+	}
+	return response, err
+}
+
+func TestALostAnswerRepeatsItsBatchBeforeTheNext(t *testing.T) {
+	t.Parallel()
+	config := configFor(services.Kafka(t))
+	reader, writer := open(t, config), open(t, config)
+	logtest.Append(t, reader, eventlog.Changes, 0, logtest.Numbered(0, 1)...) // waits for a leader
+	lossy := &lossyTransport{RoundTripper: writer.transport}
+	writer.client.Transport = lossy
+	records := logtest.Numbered(1, 6)
+	for i := range records {
+		records[i].Key = make([]byte, batchBytes/2-100)
+	}
+	end := logtest.Append(t, writer, eventlog.Changes, 0, records...)
+	if got := logtest.Values(logtest.Read(t, reader, eventlog.Changes, 0, 1)); got != "1 2 3 4 3 4 5 6" || end != 9 {
+		t.Errorf("the log holds %q and ends at %d", got, end)
+	}
+	if slices.Max(lossy.acks) != int16(kafka.RequireAll) {
+		t.Errorf("asked for acknowledgements %v", lossy.acks)
+	}
 }
 
 func TestAPublishersClockIsNotRefused(t *testing.T) {

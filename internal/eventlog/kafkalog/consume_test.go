@@ -2,6 +2,7 @@ package kafkalog
 
 import (
 	"context"
+	"slices"
 	"testing"
 	"time"
 
@@ -22,7 +23,10 @@ func TestMembersShareThePartitions(t *testing.T) {
 	log := open(t, config)
 	joined, result := make(chan struct{}, 10), make(chan error, 1)
 	go func() {
-		result <- log.Consume(t.Context(), "validator", eventlog.Changes, func(context.Context, eventlog.Claim) error {
+		result <- log.Consume(t.Context(), "validator", eventlog.Changes, func(_ context.Context, claim eventlog.Claim) error {
+			if slices.Contains(first.Owned(), claim.Partition) {
+				t.Error("a partition moved before its work had returned")
+			}
 			joined <- struct{}{}
 			return nil // and keeps the partition all the same
 		})
@@ -31,7 +35,7 @@ func TestMembersShareThePartitions(t *testing.T) {
 
 	// Closing cuts the connections with no goodbye, as a crash would.
 	log.Close()
-	<-result
+	wantError(t, <-result, "closed")
 	logtest.AwaitOwners(t, 2, first)
 }
 
