@@ -74,7 +74,7 @@ func (in *inspection) misfitOfTargets(set *schema.Set, inHistory bool) misfit {
 // where that is unclear.
 func (in *inspection) predefinedName() string {
 	switch {
-	case in.typeUnknown || in.PredefinedType == enrich.NotDefined:
+	case in.typeUnknown || in.predefinedUnclear():
 		return ""
 	case in.PredefinedType == enrich.UserDefined:
 		return in.UserType
@@ -126,9 +126,9 @@ func (in *inspection) checkApplicable(set *heldSet) {
 		message, help = in.explainOtherClass(set)
 	case otherPredefined:
 		wanted := targetNames(set.standard, func(t schema.Target) string { return t.PredefinedType })
-		message = fmt.Sprintf("%s is for the predefined type %s, but this one is %s.", set.Name, wanted, clip(in.predefinedName()))
+		message = fmt.Sprintf("%s is for the predefined type %s, but this one is %s.", set.Name, wanted, brief(in.predefinedName()))
 		help = "remove the set, or correct the predefined type"
-		values["predefinedType"] = model.Text(clip(in.predefinedName()))
+		values["predefinedType"] = model.Text(brief(in.predefinedName()))
 	case onlyForOccurrences:
 		message, help = fmt.Sprintf("%s is for occurrences only in %s, but is on a type.", set.Name, in.release()), "move it to the occurrences"
 	case onlyForTypes:

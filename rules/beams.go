@@ -76,13 +76,13 @@ var (
 )
 
 // eachMode visits the modes of a beam, but for one whose capacity is exactly 0:
-// its other values are placeholders.
+// its other values are placeholders. A missing type might hold such a capacity.
 func (in *inspection) eachMode(visit func(*mode)) {
 	if in.Kind != scope.CooledBeam {
 		return
 	}
 	for _, m := range [...]*mode{&cooling, &heating} {
-		if capacity := in.number(beamCommon, m.capacity); !capacity.given() || capacity.si != 0 {
+		if capacity := in.number(beamCommon, m.capacity); capacity.si != 0 || !capacity.given() && !in.typeUnknown {
 			visit(m)
 		}
 	}

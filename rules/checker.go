@@ -3,6 +3,7 @@ package rules
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/heatcheck/heatcheck/internal/enrich"
 	"github.com/heatcheck/heatcheck/internal/schema"
@@ -99,6 +100,7 @@ type inspection struct {
 func (in *inspection) begin(c *Checker, subject Subject) {
 	in.Checker, in.subject, in.findings, in.places = c, subject, nil, nil
 	in.Element = *enrich.New(c.schema, subject.Object, subject.Type)
-	in.typeUnknown = subject.Type == nil && (len(subject.Object.Types) > 0 || len(subject.MissingTypes) > 0)
+	in.typeUnknown = subject.Type == nil && (len(subject.Object.Types) > 0 || len(subject.MissingTypes) > 0 ||
+		slices.ContainsFunc(subject.Object.Faults, func(f model.Fault) bool { return f.Path == typePath }))
 	in.hidden = hiding{properties: in.hidden.properties[:0], sets: in.hidden.sets[:0]}
 }

@@ -73,9 +73,9 @@ func portFlowConflict(in *inspection) {
 func portMediumConflict(in *inspection) {
 	for i := range in.Object.Ports {
 		port := &in.Object.Ports[i]
-		medium := clip(statedValue(port.Medium))
+		medium := brief(statedValue(port.Medium))
 		for _, peer := range port.Peers {
-			if other := clip(statedValue(peer.Medium)); medium != "" && other != "" && other != medium {
+			if other := brief(statedValue(peer.Medium)); medium != "" && other != "" && other != medium {
 				in.report(port.Name, fmt.Sprintf("A %s port is connected to a %s port.", medium, other),
 					"connect it to its own kind, or correct the PredefinedType of one of the two ports",
 					model.Values{"medium": model.Text(medium), "peerMedium": model.Text(other)})

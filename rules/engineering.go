@@ -96,9 +96,6 @@ func (c *Checker) verdictOn(typ *model.Object) *typeVerdict {
 // checkEngineering runs the engineering rules on the effective values, and
 // drops what the object's type is told already.
 func (in *inspection) checkEngineering() {
-	if in.typeUnknown {
-		return
-	}
 	if in.Type == nil {
 		in.runEngineering()
 		return

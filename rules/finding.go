@@ -93,7 +93,7 @@ func carried(s model.Scalar) model.Scalar {
 	case model.KindNumber:
 		return rounded(s.Number)
 	case model.KindText:
-		return model.Text(clip(s.Text))
+		return model.Text(brief(s.Text))
 	default:
 		return s
 	}

@@ -167,17 +167,17 @@ const (
 func (r role) of(property string) string {
 	switch r {
 	case roleLower:
-		return "The lower bound of " + clip(property)
+		return "The lower bound of " + brief(property)
 	case roleUpper:
-		return "The upper bound of " + clip(property)
+		return "The upper bound of " + brief(property)
 	case roleSetPoint:
-		return "The set point of " + clip(property)
+		return "The set point of " + brief(property)
 	case roleItem:
-		return "A value of " + clip(property)
+		return "A value of " + brief(property)
 	case roleDefining:
-		return "A defining value of " + clip(property)
+		return "A defining value of " + brief(property)
 	default:
-		return clip(property)
+		return brief(property)
 	}
 }
 

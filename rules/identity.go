@@ -1,11 +1,13 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/heatcheck/heatcheck/internal/clip"
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/internal/scope"
 	"github.com/heatcheck/heatcheck/model"
@@ -88,31 +90,31 @@ func guidDuplicate(in *inspection) {
 	}
 }
 
+// typePath is where a reference to a missing type is reported, by the reader too.
+const typePath = "IsTypedBy"
+
 func malformedRecord(in *inspection) {
 	for _, fault := range in.Object.Faults {
-		message, help := "Part of it cannot be read", "export the model again"
+		detail, help := "cannot be read", "export the model again"
 		switch fault.Kind {
 		case model.FaultAttributeCount:
-			message, help = "A record has the wrong number of attributes", "export the model again as "+in.release()+"; was the file edited, or its schema name changed?"
+			detail, help = "has the wrong number of attributes", "export the model again as "+in.release()+"; was the file edited, or its schema name changed?"
 		case model.FaultMissingInstance:
-			message, help = "It refers to an instance that is not in the file", "export the model again; was the file edited or filtered afterwards?"
+			detail, help = "refers to an instance that is not in the file", "export the model again; was the file edited or filtered afterwards?"
 		case model.FaultUnreadableValue:
-			message, help = "It holds a value that cannot be read", "correct the value in the authoring tool, where a formula may divide by zero"
-		}
-		if fault.Path != "" {
-			message += ", at " + clip(fault.Path)
+			detail, help = "holds a value that cannot be read", "correct the value in the authoring tool, where a formula may divide by zero"
 		}
 		if fault.Detail != "" {
-			message += ": " + strings.TrimSuffix(fault.Detail, ".")
+			detail = clip.Bytes(strings.TrimSuffix(fault.Detail, "."), 300)
 		}
-		in.report(fault.Path, message+".", help, model.Values{"fault": model.Text(string(fault.Kind))})
+		in.report(fault.Path, brief(cmp.Or(fault.Path, "Its record"))+" "+detail+".", help, model.Values{"fault": model.Text(brief(string(fault.Kind)))})
 	}
 	if len(in.subject.MissingTypes) == 0 {
 		return
 	}
 	for _, id := range slices.Sorted(slices.Values(in.subject.MissingTypes)) {
-		in.report("type", fmt.Sprintf("Its type %s is not in the model.", quote(id)),
-			"publish the type object, or assign another type", model.Values{"type": model.Text(clip(id))})
+		in.report(typePath, fmt.Sprintf("Its type %s is not in the model.", quote(id)),
+			"publish the type object, or assign another type", model.Values{"type": model.Text(brief(id))})
 	}
 }
 

@@ -76,7 +76,7 @@ func (in *inspection) layout() []place {
 		return beamLayout
 	case in.Kind == scope.TubeBundle:
 		return bundleLayout
-	case in.typeUnknown || in.PredefinedType == "TURNOUTHEATING":
+	case in.typeUnknown && in.predefinedUnclear() || in.PredefinedType == "TURNOUTHEATING":
 		return nil
 	case in.Kind == scope.HeatExchanger:
 		return exchangerLayout
@@ -112,7 +112,7 @@ func (in *inspection) coilLayout() []place {
 // needsAirPorts takes the coil's word even from a misspelt or ill-formed
 // property: that has its own finding, and missing air ports would be a false one.
 func (in *inspection) needsAirPorts() bool {
-	if in.withinElement() {
+	if in.typeUnknown || in.withinElement() {
 		return false
 	}
 	for _, name := range placementNames {

@@ -103,7 +103,7 @@ func negativeValue(in *inspection) {
 	check := func(set string, names ...string) {
 		for _, name := range names {
 			in.screenNumbers(set, name, func(m measure, r role) bool {
-				// The defined column of this curve is a pressure drop, which is no magnitude in the list.
+				// Of the pressure curve, only the flows are judged here.
 				if m.si >= 0 || r == roleItem && m.from.Name == pressureCurve {
 					return false
 				}
@@ -188,9 +188,9 @@ func sizeImplausible(in *inspection) {
 		case m.si == 0:
 			help = "leave it unset if it is not known"
 		case m.si/1000 >= low && m.si/1000 <= high && unit.Factor > 0.001:
-			help = fmt.Sprintf("millimetres in a project that is in %s? Write %s", clip(unit.Symbol), stated(unit.FromSI(m.si)/1000, unit))
+			help = fmt.Sprintf("millimetres in a project that is in %s? Write %s", brief(unit.Symbol), stated(unit.FromSI(m.si)/1000, unit))
 		case m.si*1000 >= low && m.si*1000 <= high && unit.Factor < 1:
-			help = fmt.Sprintf("metres in a project that is in %s? Write %s", clip(unit.Symbol), stated(unit.FromSI(m.si), unit))
+			help = fmt.Sprintf("metres in a project that is in %s? Write %s", brief(unit.Symbol), stated(unit.FromSI(m.si), unit))
 		}
 		in.report(m.path(), fmt.Sprintf("%s is %s, but %s is between %s and %s.", name, in.written(m), thing, computed(low, unit), computed(high, unit)), help, valuesOf(m))
 		in.hide(m.from.Property)

@@ -118,7 +118,7 @@ func portFlow(in *inspection) {
 func portSystem(in *inspection) {
 	for i := range in.ports.places {
 		if place, port := &in.ports.places[i], in.ports.ports[i]; in.ports.byName[i] && !place.systemFits(port) {
-			system := clip(statedValue(port.System))
+			system := brief(statedValue(port.System))
 			in.report(place.name, fmt.Sprintf("Port %s is on the system %s, but should be on %s.", place.name, system, list(place.systems, "or")),
 				"connect it to the right circuit, or correct its SystemType", model.Values{"system": model.Text(system)})
 		}

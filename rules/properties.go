@@ -169,7 +169,7 @@ func (c *Checker) spelling(name string) string {
 	if class := c.schema.Class(name); class != nil {
 		return class.Name
 	}
-	return clip(name)
+	return brief(name)
 }
 
 func propertyEnum(in *inspection, p *heldProperty) {

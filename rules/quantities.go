@@ -89,5 +89,5 @@ func qtoMethod(in *inspection, set *heldSet) {
 		method = quote(set.Method)
 	}
 	in.report(set.path(), fmt.Sprintf("The MethodOfMeasurement of %s is %s, not \"BaseQuantities\".", set.Name, method),
-		"set it to BaseQuantities; quantities measured another way belong in a set of your own", model.Values{"method": model.Text(clip(set.Method))})
+		"set it to BaseQuantities; quantities measured another way belong in a set of your own", model.Values{"method": model.Text(brief(set.Method))})
 }

@@ -184,8 +184,12 @@ func predefinedTypeRepeated(in *inspection) {
 	}
 }
 
+func (in *inspection) predefinedUnclear() bool {
+	return in.PredefinedType == "" || in.PredefinedType == enrich.NotDefined
+}
+
 func predefinedTypeMissing(in *inspection) {
-	if in.typeUnknown || in.PredefinedType != "" && in.PredefinedType != enrich.NotDefined {
+	if in.typeUnknown || !in.predefinedUnclear() {
 		return
 	}
 	holder := "it"

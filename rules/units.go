@@ -85,7 +85,7 @@ func inUnit(si float64, u model.Unit, digits int) string {
 	if u.Type == "THERMODYNAMICTEMPERATUREUNIT" && math.Abs(x) >= 100 {
 		digits++ // so that kelvin keep their tenths
 	}
-	return strings.TrimSpace(figure(x, digits) + " " + clip(u.Symbol))
+	return strings.TrimSpace(figure(x, digits) + " " + brief(u.Symbol))
 }
 
 // figure writes a number to so many significant digits, without an exponent

@@ -55,7 +55,7 @@ func valueDomain(in *inspection, p *heldProperty) {
 		}
 		// IfcQuantityNumber alone has no rule against a negative value.
 		if x < 0 && isQuantity(p.Kind) && p.Kind != model.QuantityNumber {
-			in.report(p.path(), fmt.Sprintf("%s is %s, but a quantity cannot be below 0.", clip(p.Name), in.show(s)),
+			in.report(p.path(), fmt.Sprintf("%s is %s, but a quantity cannot be below 0.", brief(p.Name), in.show(s)),
 				"correct the sign, or leave the quantity out", model.Values{string(s.role): rounded(x)})
 			return
 		}
@@ -102,8 +102,8 @@ func unitMismatch(in *inspection, p *heldProperty) {
 		if unitType == t.UnitType || unitType == "" || unitType == "USERDEFINED" || unitType == "MONETARYUNIT" {
 			return
 		}
-		in.report(p.path(), fmt.Sprintf("%s is an %s, but its unit (%s) is a %s.", clip(p.Name), t.Name, clip(cmp.Or(s.unit.Symbol, "unnamed")), clip(unitType)),
-			fmt.Sprintf("give it a %s, or no unit of its own so that the project's applies", t.UnitType), model.Values{"unitType": model.Text(clip(unitType))})
+		in.report(p.path(), fmt.Sprintf("%s is an %s, but its unit (%s) is a %s.", brief(p.Name), t.Name, brief(cmp.Or(s.unit.Symbol, "unnamed")), brief(unitType)),
+			fmt.Sprintf("give it a %s, or no unit of its own so that the project's applies", t.UnitType), model.Values{"unitType": model.Text(brief(unitType))})
 	})
 }
 
@@ -111,13 +111,13 @@ func rangeInverted(in *inspection, p *heldProperty) {
 	show := func(v *model.Value) string { return in.show(slot{Value: *v, unit: p.Unit}) }
 	switch {
 	case in.exceeds(p.Lower, p.Upper):
-		in.report(p.path(), fmt.Sprintf("The lower bound of %s, %s, is above its upper bound, %s.", clip(p.Name), show(p.Lower), show(p.Upper)),
+		in.report(p.path(), fmt.Sprintf("The lower bound of %s, %s, is above its upper bound, %s.", brief(p.Name), show(p.Lower), show(p.Upper)),
 			"swap them: IFC writes the upper bound first", model.Values{string(roleLower): carried(p.Lower.Value), string(roleUpper): carried(p.Upper.Value)})
 	case in.exceeds(p.Lower, p.SetPoint):
-		in.report(p.path(), fmt.Sprintf("The set point of %s, %s, is below its lower bound, %s.", clip(p.Name), show(p.SetPoint), show(p.Lower)),
+		in.report(p.path(), fmt.Sprintf("The set point of %s, %s, is below its lower bound, %s.", brief(p.Name), show(p.SetPoint), show(p.Lower)),
 			"correct the set point, or widen the range", model.Values{string(roleLower): carried(p.Lower.Value), string(roleSetPoint): carried(p.SetPoint.Value)})
 	case in.exceeds(p.SetPoint, p.Upper):
-		in.report(p.path(), fmt.Sprintf("The set point of %s, %s, is above its upper bound, %s.", clip(p.Name), show(p.SetPoint), show(p.Upper)),
+		in.report(p.path(), fmt.Sprintf("The set point of %s, %s, is above its upper bound, %s.", brief(p.Name), show(p.SetPoint), show(p.Upper)),
 			"correct the set point, or widen the range", model.Values{string(roleUpper): carried(p.Upper.Value), string(roleSetPoint): carried(p.SetPoint.Value)})
 	}
 }
@@ -137,7 +137,7 @@ func tableShape(in *inspection, p *heldProperty) {
 		return
 	}
 	if len(p.Defining) != len(p.Values) {
-		in.report(p.path(), fmt.Sprintf("The columns of %s differ in length: %d defining values against %d defined.", clip(p.Name), len(p.Defining), len(p.Values)),
+		in.report(p.path(), fmt.Sprintf("The columns of %s differ in length: %d defining values against %d defined.", brief(p.Name), len(p.Defining), len(p.Values)),
 			"give one defined value for each defining value",
 			model.Values{"definingValues": model.Number(float64(len(p.Defining))), "definedValues": model.Number(float64(len(p.Values)))})
 		return
@@ -145,7 +145,7 @@ func tableShape(in *inspection, p *heldProperty) {
 	seen := make(map[model.Scalar]bool, len(p.Defining))
 	for _, v := range p.Defining {
 		if seen[v.Value] && v.Value.Kind != model.KindUnset && v.Value.Kind != model.KindOpaque {
-			in.report(p.path(), fmt.Sprintf("%s has the defining value %s more than once.", clip(p.Name), in.show(slot{Value: v, unit: p.DefiningUnit})),
+			in.report(p.path(), fmt.Sprintf("%s has the defining value %s more than once.", brief(p.Name), in.show(slot{Value: v, unit: p.DefiningUnit})),
 				"keep one row for each defining value", model.Values{string(roleDefining): carried(v.Value)})
 			return
 		}

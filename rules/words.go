@@ -4,26 +4,16 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/heatcheck/heatcheck/internal/clip"
 	"github.com/heatcheck/heatcheck/internal/schema"
 )
 
-// clip shortens text from a model to a length that suits a message.
-func clip(text string) string {
-	const longest = 100
-	if len(text) <= longest {
-		return text
-	}
-	end := longest
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return text[:end] + "…"
-}
+// brief shortens text from a model to a length that suits a message.
+func brief(text string) string { return clip.Bytes(text, 100) }
 
 // quote shows text from a model so that stray spaces and control characters can be seen.
-func quote(text string) string { return strconv.Quote(clip(text)) }
+func quote(text string) string { return strconv.Quote(brief(text)) }
 
 // list joins items as "a, b and c", with the given last word.
 func list(items []string, word string) string {
