@@ -173,7 +173,7 @@ func (w *contentWriter) place(o *Object) {
 	}
 	w.count(len(o.PartOf))
 	for _, a := range o.PartOf {
-		w.texts(a.Class, a.PredefinedType, a.UserType, string(a.Via))
+		w.texts(a.Class, a.TypeClass, a.PredefinedType, a.UserType, string(a.Via))
 	}
 	if w.flag(o.Position != nil) {
 		w.numbers(o.Position[:]...)

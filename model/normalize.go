@@ -42,7 +42,7 @@ func (o *Object) Normalize() {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Class, b.Class), cmp.Compare(a.GlobalID, b.GlobalID))
 	})
 	order(o.PartOf, func(a, b Ancestor) int {
-		return cmp.Or(cmp.Compare(a.Class, b.Class), cmp.Compare(a.PredefinedType, b.PredefinedType),
+		return cmp.Or(cmp.Compare(a.Class, b.Class), cmp.Compare(a.TypeClass, b.TypeClass), cmp.Compare(a.PredefinedType, b.PredefinedType),
 			cmp.Compare(a.UserType, b.UserType), cmp.Compare(a.Via, b.Via))
 	})
 	order(o.Faults, func(a, b Fault) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.Kind, b.Kind)) })

@@ -65,6 +65,9 @@ type Ref struct {
 // Ancestor is a kind of thing that an object is part of.
 type Ancestor struct {
 	Class string `json:"class"`
+	// TypeClass is the class of the ancestor's type object. It is given in
+	// IFC2X3, where only that tells an air handler from a boiler.
+	TypeClass string `json:"typeClass,omitzero"`
 	// PredefinedType is the ancestor's effective one, and UserType the name
 	// that it gives for USERDEFINED.
 	PredefinedType string `json:"predefinedType,omitzero"`

@@ -36,7 +36,7 @@ func (f *partOfFacet) follows(a *model.Ancestor) bool {
 }
 
 func (f *partOfFacet) accepts(s *schema.Schema, a *model.Ancestor) bool {
-	return f.follows(a) && f.whole.acceptsClass(s, s.Class(a.Class), "") && f.whole.acceptsType(a.PredefinedType, a.UserType)
+	return f.follows(a) && f.whole.acceptsClass(s, s.Class(a.Class), a.TypeClass) && f.whole.acceptsType(a.PredefinedType, a.UserType)
 }
 
 func (f *partOfFacet) holds(on subject) bool {
@@ -59,6 +59,9 @@ func (f *partOfFacet) explain(on subject, c cardinality, values model.Values) st
 			continue
 		}
 		whole := "an " + a.Class
+		if a.TypeClass != "" {
+			whole += " typed by an " + a.TypeClass
+		}
 		if kind := cmp.Or(a.UserType, a.PredefinedType); kind != "" && f.whole.predefinedType != nil {
 			whole += " (" + kind + ")"
 		}

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/heatcheck/heatcheck/internal/enrich"
+	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/internal/step"
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -105,6 +106,13 @@ func (w *worker) ancestors(parent node, kind linkKind) []model.Ancestor {
 	for _, n := range w.closure(parent, kind, kind) {
 		all = append(all, w.ancestor(n, kind.via()))
 	}
+	if kind == linkWhole || kind == linkHost { // a part lies where its whole does
+		for _, whole := range w.closure(parent, linkWhole, linkHost) {
+			if container := w.parent(whole, linkContainer); container != noNode {
+				all = append(all, w.ancestor(container, model.ViaContainment))
+			}
+		}
+	}
 	for _, n := range w.closure(parent, linkContainer, linkGroup) {
 		all = append(all, w.ancestor(n, ""))
 	}
@@ -141,7 +149,11 @@ func (w *worker) ancestor(n node, via model.Relation) model.Ancestor {
 			typ = w.outline(types[0]).object
 		}
 		e := enrich.New(w.schema, o, typ)
-		return model.Ancestor{Class: o.Class, PredefinedType: e.PredefinedType, UserType: e.UserType}
+		kind := model.Ancestor{Class: o.Class, PredefinedType: e.PredefinedType, UserType: e.UserType}
+		if typ != nil && w.schema.Name == schema.IFC2X3 {
+			kind.TypeClass = typ.Class
+		}
+		return kind
 	})
 	a.Via = via
 	return a
@@ -151,7 +163,8 @@ func (w *worker) ancestor(n node, via model.Relation) model.Ancestor {
 // kept only where no single relation leads to that kind of thing.
 func distinctAncestors(all []model.Ancestor) []model.Ancestor {
 	sameKind := func(a, b model.Ancestor) int {
-		return cmp.Or(cmp.Compare(a.Class, b.Class), cmp.Compare(a.PredefinedType, b.PredefinedType), cmp.Compare(a.UserType, b.UserType))
+		return cmp.Or(cmp.Compare(a.Class, b.Class), cmp.Compare(a.TypeClass, b.TypeClass),
+			cmp.Compare(a.PredefinedType, b.PredefinedType), cmp.Compare(a.UserType, b.UserType))
 	}
 	slices.SortFunc(all, func(a, b model.Ancestor) int { return cmp.Or(sameKind(a, b), cmp.Compare(a.Via, b.Via)) })
 	all = slices.Compact(all)
