@@ -174,7 +174,7 @@ func (r *reader) checkComplete(ctx context.Context) error {
 		}
 		for _, fault := range w.faults {
 			if fault.Kind == model.FaultMissingInstance {
-				w.Refuse(rec.at, "the file is truncated: it has no end marker, and an %s %s", rec.class.Name, fault.Detail)
+				w.Refuse(rec.at, "the file is truncated: it has no end marker, and this %s is incomplete: %s", rec.class.Name, fault.Detail)
 			}
 		}
 	})

@@ -14,6 +14,10 @@ const (
 // is reached, as a few records that refer to each other can stand for billions.
 type size struct{ values, bytes int }
 
+func (s size) plus(other size, times int) size {
+	return size{s.values + other.values*times, s.bytes + other.bytes*times}
+}
+
 func (s size) tooLarge() bool { return s.values > maxObjectValues || s.bytes > maxObjectBytes }
 
 // count adds one value with its texts, and reports whether there is room for more.
@@ -29,6 +33,20 @@ func (w *worker) checkSize(at step.Record) {
 	if w.size.tooLarge() {
 		w.Refuse(at, "the %s holds more than the limit of %d values or %d MiB of text for one object",
 			w.classOf(at).Name, maxObjectValues, maxObjectBytes>>20)
+	}
+}
+
+// spend adds what was decoded for a record to the file's total. That bounds the
+// time and memory that many objects can take, each within its own limit.
+func (w *worker) spend(at step.Record, s size) {
+	const bytesPerValue, textPerByte = 2, 64
+	if s.tooLarge() {
+		return // refused as an object
+	}
+	fileSize := int64(w.Size())
+	if w.spentValues.Add(int64(s.values)) > 2*maxObjectValues+fileSize/bytesPerValue ||
+		w.spentBytes.Add(int64(s.bytes)) > 4*maxObjectBytes+fileSize*textPerByte {
+		w.Refuse(at, "records are shared so often that the objects exceed the limit for a file of this size")
 	}
 }
 

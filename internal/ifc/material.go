@@ -40,6 +40,7 @@ func (w *worker) material(rec record) *model.Material {
 			}
 		}
 		w.checkSize(rec.at)
+		w.spend(rec.at, w.size)
 		(&model.Object{Material: m}).Normalize()
 		return m
 	}

@@ -38,7 +38,7 @@ func (r *reader) buildObjects(ctx context.Context) error {
 }
 
 func (w *worker) object(n node) *model.Object {
-	w.faults, w.size = nil, size{}
+	w.faults, w.size, w.shared = nil, size{}, size{}
 	rec := w.load(w.records[n])
 	o := w.attributes(rec)
 	o.Line = w.lines.Of(w.file, rec.at)
@@ -54,6 +54,7 @@ func (w *worker) object(n node) *model.Object {
 	o.Faults = distinct(w.faults)
 	w.faults = nil
 	w.checkSize(rec.at)
+	w.spend(rec.at, w.size.plus(w.shared, -1))
 	o.Normalize()
 	return o
 }
@@ -63,7 +64,7 @@ func (w *worker) attributes(rec record) *model.Object {
 	o := &model.Object{Class: rec.class.Name}
 	declared := rec.class.Attributes
 	if len(rec.values) != len(declared) {
-		w.fault(model.FaultAttributeCount, path{}, "has %d attributes, but an %s has %d in %s",
+		w.fault(model.FaultAttributeCount, path{}, "it has %d attributes, but an %s has %d in %s",
 			len(rec.values), o.Class, len(declared), w.schema.Name)
 	}
 	for i, v := range rec.values[:min(len(rec.values), len(declared))] {

@@ -44,21 +44,21 @@ func propertyKindOf(class string) (kind model.PropertyKind, ok bool) {
 // properties reads a list of properties or quantities. parent is the path of their holder.
 func (w *worker) properties(list step.Value, parent string) []model.Property {
 	members := w.items(list)
-	if len(members) == 0 || w.size.tooLarge() {
+	if w.size.values += len(members); len(members) == 0 || w.size.tooLarge() {
 		return nil
 	}
-	properties := make([]model.Property, 0, min(len(members), maxObjectValues))
+	properties := make([]model.Property, 0, len(members))
 	for _, v := range members {
 		mark := len(w.values)
 		rec := w.load(w.resolve(v, path{name: parent}))
 		switch {
-		case !w.count():
+		case w.size.tooLarge():
 			return nil
 		case rec.at == 0:
 		case !rec.class.isProperty:
-			w.fault(model.FaultUnreadableValue, path{name: parent}, "lists #%d, which is no property", w.Number(rec.at))
+			w.fault(model.FaultUnreadableValue, path{name: parent}, "it lists #%d, which is no property", w.Number(rec.at))
 		case slices.Contains(w.within, rec.at):
-			w.fault(model.FaultUnreadableValue, path{name: parent}, "lists #%d, which it is itself part of", w.Number(rec.at))
+			w.fault(model.FaultUnreadableValue, path{name: parent}, "it lists #%d, which it is itself part of", w.Number(rec.at))
 		default:
 			properties = properties[:len(properties)+1]
 			w.property(&properties[len(properties)-1], rec, parent)
@@ -102,7 +102,16 @@ func (w *worker) property(out *model.Property, rec record, parent string) {
 	default:
 		m := w.measure(rec.class.Attributes[3].Type)
 		out.Type, out.Unit = m.name, w.ownUnit(rec.value(2), p)
-		out.Value = w.measured(rec.value(3), m, out.Unit, p)
+		if rec.value(4).Kind == step.Numeric {
+			w.fault(model.FaultUnreadableValue, p, "it holds a number with a decimal comma")
+		} else {
+			out.Value = w.measured(rec.value(3), m, out.Unit, p)
+		}
+	}
+	for _, unit := range [...]**model.Unit{&out.Unit, &out.DefiningUnit} {
+		if *unit == &unknownUnit {
+			*unit = nil
+		}
 	}
 	w.size.bytes += len(out.Name) + len(out.Value.Text)
 	w.vetOthers(rec, p)
@@ -111,7 +120,6 @@ func (w *worker) property(out *model.Property, rec record, parent string) {
 func (w *worker) members(rec record, p path) []model.Property {
 	if len(w.within)+1 >= step.MaxDepth {
 		w.refuseDepth(rec.at, "complex properties")
-		w.size.values = maxObjectValues + 1
 		return nil
 	}
 	list := rec.get("HasProperties")
@@ -140,16 +148,13 @@ func (w *worker) column(list step.Value, own *model.Unit, p path) []model.Value 
 	if list.Kind != step.Typed {
 		items = w.items(list)
 	}
-	if len(items) == 0 {
+	if w.size.values += len(items); len(items) == 0 || w.size.tooLarge() {
 		return nil
 	}
-	values := make([]model.Value, 0, min(len(items), maxObjectValues))
-	for _, item := range items {
-		value := w.typed(item, own, p)
-		if !w.count(value.Value.Text) {
-			return nil
-		}
-		values = append(values, value)
+	values := make([]model.Value, len(items))
+	for i, item := range items {
+		values[i] = w.typed(item, own, p)
+		w.size.bytes += len(values[i].Value.Text)
 	}
 	return values
 }

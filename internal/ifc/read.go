@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync/atomic"
 
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/internal/step"
@@ -82,6 +83,8 @@ type reader struct {
 	sharedTypeIDs map[string]bool
 	objects       []*model.Object
 
+	spentValues, spentBytes atomic.Int64
+
 	units           memo[*model.Unit]
 	sets            memo[*decodedSet]
 	materials       memo[*model.Material]
@@ -150,7 +153,7 @@ func (r *reader) each(ctx context.Context, n int, work func(w *worker, item int)
 	return r.file.Each(ctx, batches(n), func() func(int) {
 		w := r.newWorker()
 		return func(batch int) {
-			for item := batch * batchSize; item < min(n, (batch+1)*batchSize); item++ {
+			for item := batch * batchSize; item < min(n, (batch+1)*batchSize) && !w.Refused(); item++ {
 				w.values = w.values[:0]
 				work(w, item)
 			}

@@ -25,11 +25,11 @@ func (w *worker) fault(kind model.FaultKind, p path, format string, args ...any)
 }
 
 func (w *worker) missing(number uint64, p path) {
-	w.fault(model.FaultMissingInstance, p, "refers to #%d, which is not in the file", number)
+	w.fault(model.FaultMissingInstance, p, "it refers to #%d, which is not in the file", number)
 }
 
 func (w *worker) unreadable(v step.Value, p path) {
-	w.fault(model.FaultUnreadableValue, p, "holds %s, which cannot be read", w.Quote(v))
+	w.fault(model.FaultUnreadableValue, p, "it holds %s, which cannot be read", w.Quote(v))
 }
 
 // resolve returns the record that v refers to, or 0 with a fault unless v is unset.
@@ -136,6 +136,9 @@ func (w *worker) scalar(v step.Value, base schema.Base, unit *model.Unit, p path
 	case step.Enumeration:
 		return enumerated(w.Name(v), base)
 	case step.Numeric:
+		if unit == &unknownUnit {
+			break
+		}
 		f, ok := w.Float(v)
 		if s := model.Number(toSI(f, unit)); ok && s.Kind == model.KindNumber {
 			return s

@@ -39,15 +39,19 @@ func (w *worker) setsOf(n node, rec record) []model.Set {
 	records = slices.Compact(records)
 	var sets []model.Set
 	for _, at := range records {
+		if w.size.tooLarge() || w.Refused() {
+			break
+		}
 		d := w.sets.get(at, func() *decodedSet { return w.decodeSet(at) })
-		if d == nil || w.size.tooLarge() {
+		if d == nil {
 			continue
 		}
 		if sets == nil {
 			sets = make([]model.Set, 0, len(records))
 		}
 		sets, w.faults = append(sets, d.set), append(w.faults, d.faults...)
-		w.size = size{w.size.values + d.size.values, w.size.bytes + d.size.bytes}
+		w.size, w.shared = w.size.plus(d.size, 1), w.shared.plus(d.size, 1)
+		w.shared.values -= 1 + len(d.faults)
 	}
 	return sets
 }
@@ -82,6 +86,7 @@ func (w *worker) decodeSet(at step.Record) *decodedSet {
 	if !isSet {
 		return nil
 	}
+	w.spend(at, d.size)
 	if d.size.tooLarge() {
 		d.set.Properties = nil
 	}

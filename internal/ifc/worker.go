@@ -16,10 +16,11 @@ type worker struct {
 	values []step.Value
 	// within holds the complex properties or units that are being decoded.
 	within []step.Record
-	// faults and size belong to the object or set that is being decoded.
-	faults   []model.Fault
-	size     size
-	measures map[string]*measure
+	// faults and size belong to the object or set that is being decoded. shared
+	// is the part of an object's size that was decoded once for all its holders.
+	faults       []model.Fault
+	size, shared size
+	measures     map[string]*measure
 }
 
 func (r *reader) newWorker() *worker {

@@ -17,6 +17,17 @@ type bounds struct {
 
 func newBounds(data []byte) bounds { return bounds{data: data, quote: -1, slash: -1} }
 
+// plainEnd returns the first place from pos on where a string or comment may start.
+func (s *bounds) plainEnd(pos int) int {
+	if s.quote < pos {
+		s.quote = find(s.data, pos, '\'')
+	}
+	if s.slash < pos {
+		s.slash = find(s.data, pos, '/')
+	}
+	return min(s.quote, s.slash)
+}
+
 // statementEnd returns the position after the semicolon of the statement that
 // starts at start. pos is within it, outside any string or comment.
 func (s *bounds) statementEnd(start, pos int) (int, *problem) {
@@ -29,13 +40,7 @@ func (s *bounds) statementEnd(start, pos int) (int, *problem) {
 		if equals < pos {
 			equals = find(data[:semicolon], pos, '=')
 		}
-		if s.quote < pos {
-			s.quote = find(data, pos, '\'')
-		}
-		if s.slash < pos {
-			s.slash = find(data, pos, '/')
-		}
-		switch next := min(s.quote, s.slash, equals); next {
+		switch next := min(s.plainEnd(pos), equals); next {
 		case len(data):
 			return 0, problemAt(start, truncated+"it ends inside a record")
 		case semicolon:

@@ -1,9 +1,6 @@
 package step
 
-import (
-	"encoding/binary"
-	"sync"
-)
+import "sync"
 
 // Class numbers a class name within one File. The numbers mean nothing else.
 type Class uint16
@@ -42,25 +39,3 @@ func (t *classTable) intern(name []byte, limit int) Class {
 // ClassNames returns the names in capitals, indexed by Class. Some may have no
 // record; that of Complex is empty.
 func (f *File) ClassNames() []string { return f.classes.names }
-
-// classCache spares a scanner the table's lock. It is keyed by all that stands
-// between a record's = and its (, blanks included.
-type classCache [1 << 10]cachedClass
-
-type cachedClass struct {
-	spelling  string
-	class     Class
-	lowerCase bool
-}
-
-func (c *classCache) slot(spelling []byte) *cachedClass {
-	hash := uint64(len(spelling))
-	if n := len(spelling); n >= 8 {
-		hash += binary.LittleEndian.Uint64(spelling)*31 + binary.LittleEndian.Uint64(spelling[n-8:])
-	} else {
-		for _, b := range spelling {
-			hash = hash<<8 | uint64(b)
-		}
-	}
-	return &c[hash*0x9e3779b97f4a7c15>>54]
-}

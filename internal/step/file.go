@@ -72,6 +72,9 @@ type problem struct {
 	reason string
 }
 
+// wholeFile is the offset of a problem that has no line.
+const wholeFile = -1
+
 func problemAt(offset int, format string, args ...any) *problem {
 	return &problem{offset, fmt.Sprintf(format, args...)}
 }
@@ -84,11 +87,6 @@ func (f *File) fail(p *problem) {
 		f.problem = p
 	}
 	f.hasFailed.Store(true)
-}
-
-// Refuse makes the read end in a Refusal at the record.
-func (f *File) Refuse(r Record, format string, args ...any) {
-	f.fail(problemAt(f.offset(r), format, args...))
 }
 
 // Err returns the Refusal that the read will end in, if there is one so far.
@@ -124,6 +122,9 @@ func (l *Lines) Of(f *File, r Record) int {
 }
 
 func (f *File) lineAt(offset int) int {
+	if offset == wholeFile {
+		return 0
+	}
 	from, before := 0, 0
 	if i := offset / f.blockBytes; i < len(f.blocks) {
 		from, before = i*f.blockBytes, f.blocks[i].linesBefore

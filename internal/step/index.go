@@ -2,6 +2,7 @@ package step
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -68,7 +69,7 @@ func newFile(data []byte, blockBytes int) *File {
 // index scans all blocks in parallel from guessed starts, then walks the file's
 // sections, taking each guess that proves right and scanning the rest again.
 func (f *File) index(ctx context.Context, progress Progress) error {
-	w := &walker{File: f, scanner: scanner{classes: &f.classes, maxClasses: maxClasses}}
+	w := &walker{File: f, scanner: newScanner(&f.classes, maxClasses)}
 	w.scanner.reset(f.data)
 	p := w.header()
 	if p == nil {
@@ -80,13 +81,11 @@ func (f *File) index(ctx context.Context, progress Progress) error {
 	}
 	if p != nil {
 		f.fail(p)
-	} else if ctx.Err() == nil {
-		f.indexNumbers()
 	}
-	if ctx.Err() != nil {
-		return ctx.Err()
+	if err := cmp.Or(ctx.Err(), f.Err()); err != nil {
+		return err
 	}
-	return f.Err()
+	return f.indexNumbers(ctx)
 }
 
 func (f *File) guessBlocks(ctx context.Context, from int, progress Progress) ([]guess, error) {
@@ -101,7 +100,7 @@ func (f *File) guessBlocks(ctx context.Context, from int, progress Progress) ([]
 		progress(done, int64(len(f.data)))
 	}
 	err := f.Each(ctx, n, func() func(int) {
-		s := &scanner{classes: &f.classes, maxClasses: maxGuessedClasses}
+		s := newScanner(&f.classes, maxGuessedClasses)
 		return func(i int) {
 			base, limit := i*f.blockBytes, min((i+1)*f.blockBytes, len(f.data))
 			blocks[i].linesBefore = bytes.Count(f.data[base:limit], f.newline)

@@ -1,57 +1,116 @@
 package step
 
 import (
-	"bytes"
+	"context"
 	"math/bits"
 	"math/rand/v2"
-	"slices"
+	"sync/atomic"
 )
 
-// numberIndex finds a record by its instance number. Most exporters number
-// records in rising order, and then the blocks' own entries are searched.
+// numberIndex finds a record by its instance number. Exporters leave gaps and
+// write records out of order, but their numbers lie close together: a bitmap
+// then says which are used, and a number's rank in it is its slot in the table.
+// For numbers that lie far apart the table is an open hash table.
 type numberIndex struct {
-	wide, unordered bool
-	count           int
-	last            uint64
-
-	// firsts holds the first number of each block in filled.
-	firsts []uint64
-	filled []int32
-
-	// table is an open hash table, for numbers in any other order.
+	span
 	table []Record
+	used  []usedNumbers
 	seed  uint64
 	// ambiguous holds two different records for each number that has such.
 	ambiguous map[uint64][2]Record
 }
 
-func (x *numberIndex) add(found *scanned) {
-	x.wide = x.wide || found.wide
-	x.unordered = x.unordered || found.unordered || (x.count > 0 && found.entries[0].number() <= x.last)
-	x.count += len(found.entries)
-	x.last = found.last
+// span describes the numbers of a run of records.
+type span struct {
+	count           int
+	least, greatest uint64
+}
+
+func (s *span) add(other span) {
+	if s.count == 0 {
+		s.least = other.least
+	}
+	*s = span{s.count + other.count, min(s.least, other.least), max(s.greatest, other.greatest)}
+}
+
+// usedNumbers has a bit for each of 64 numbers.
+type usedNumbers struct {
+	bits   atomic.Uint64
+	before int
 }
 
 // Number returns a record's instance number.
 func (f *File) Number(r Record) uint64 {
-	if !f.numbers.wide {
+	if f.numbers.greatest <= numberMask {
 		return f.entry(r).number()
 	}
 	number, _, _ := readNumber(f.data, f.offset(r))
 	return number
 }
 
-func (f *File) indexNumbers() {
-	x := &f.numbers
-	if !x.wide && !x.unordered {
-		for i := range f.blocks {
-			if entries := f.blocks[i].entries; len(entries) > 0 {
-				x.firsts, x.filled = append(x.firsts, entries[0].number()), append(x.filled, int32(i))
-			}
-		}
-		return
+// Find returns the record with an instance number, or 0 if there is none.
+func (f *File) Find(number uint64) Record {
+	if slot := f.slot(number); slot != nil {
+		return *slot
 	}
-	x.table, x.seed = make([]Record, 1<<bits.Len(uint(x.count+x.count/2))), rand.Uint64()
+	return 0
+}
+
+func (f *File) indexNumbers(ctx context.Context) error {
+	const maxMeanGap = 64
+	x := &f.numbers
+	if x.greatest > numberMask || (x.greatest-x.least)/maxMeanGap > uint64(x.count) {
+		x.table, x.seed = make([]Record, 1<<bits.Len(uint(x.count+x.count/2))), rand.Uint64()
+		f.fillInOrder()
+		return nil
+	}
+	x.used = make([]usedNumbers, (x.greatest-x.least)/64+1)
+	if err := f.eachBlock(ctx, func(b int) { x.mark(f.blocks[b].entries) }); err != nil {
+		return err
+	}
+	distinct := 0
+	for i := range x.used {
+		x.used[i].before, distinct = distinct, distinct+bits.OnesCount64(x.used[i].bits.Load())
+	}
+	x.table = make([]Record, distinct)
+	if distinct < x.count {
+		f.fillInOrder()
+		return nil
+	}
+	return f.eachBlock(ctx, func(b int) {
+		first := newRecord(b, 0)
+		for i, e := range f.blocks[b].entries {
+			x.table[x.rank(e.number()-x.least)] = first + Record(i)
+		}
+	})
+}
+
+func (f *File) eachBlock(ctx context.Context, work func(block int)) error {
+	return f.Each(ctx, len(f.blocks), func() func(int) { return work })
+}
+
+func (x *numberIndex) mark(entries []entry) {
+	var word, marks uint64
+	for _, e := range entries {
+		n := e.number() - x.least
+		if n/64 != word {
+			x.used[word].bits.Or(marks)
+			word, marks = n/64, 0
+		}
+		marks |= 1 << (n % 64)
+	}
+	x.used[word].bits.Or(marks)
+}
+
+// rank counts the used numbers below the n-th.
+func (x *numberIndex) rank(n uint64) int {
+	used := &x.used[n/64]
+	return used.before + bits.OnesCount64(used.bits.Load()&(1<<(n%64)-1))
+}
+
+// fillInOrder fills the table on one goroutine, and so can tell which of two
+// records with one number is the first.
+func (f *File) fillInOrder() {
 	for b := range f.blocks {
 		for i := range f.blocks[b].entries {
 			r := newRecord(b, i)
@@ -64,108 +123,21 @@ func (f *File) indexNumbers() {
 	}
 }
 
-// slot returns where a number is in the table, or would be. Neighbouring
-// numbers get neighbouring slots, which keeps the table in the cache.
+// slot returns a number's place in the table, which may be empty, or nil.
 func (f *File) slot(number uint64) *Record {
-	const run = 16
 	x := &f.numbers
-	high, low := bits.Mul64(number/run^x.seed, 0x9e3779b97f4a7c15)
-	mask := uint64(len(x.table) - 1)
-	for i := (high ^ low) + number%run; ; i += run + 1 {
+	if x.used != nil {
+		n := number - x.least
+		if n/64 >= uint64(len(x.used)) || x.used[n/64].bits.Load()>>(n%64)&1 == 0 {
+			return nil
+		}
+		return &x.table[x.rank(n)]
+	}
+	high, low := bits.Mul64(number^x.seed, 0x9e3779b97f4a7c15)
+	for i, mask := high^low, uint64(len(x.table)-1); ; i++ {
 		slot := &x.table[i&mask]
 		if *slot == 0 || (f.entry(*slot).number() == number&numberMask && f.Number(*slot) == number) {
 			return slot
 		}
 	}
-}
-
-// repeated drops a record that only repeats an earlier one. Different records
-// of one number both stay, and a reference to that number is refused.
-func (f *File) repeated(first, again Record) {
-	start := f.offset(again)
-	s := newBounds(f.data[:f.nextOffset(again)])
-	end, p := s.statementEnd(start, find(s.data, start, '=')+1)
-	if p == nil && bytes.HasPrefix(f.data[f.offset(first):], f.data[start:end]) {
-		f.note(oddRepeatedRecord, start)
-		e := f.entry(again)
-		f.blocks[again.block()].entries[again&(1<<recordBits-1)] = newEntry(e.number(), 0, e.offset())
-		return
-	}
-	f.note(oddRepeatedNumber, start)
-	x := &f.numbers
-	if x.ambiguous == nil {
-		x.ambiguous = map[uint64][2]Record{}
-	}
-	if _, known := x.ambiguous[f.Number(first)]; !known {
-		x.ambiguous[f.Number(first)] = [2]Record{first, again}
-	}
-}
-
-// nextOffset returns where the record after r starts, or the length of the file.
-func (f *File) nextOffset(r Record) int {
-	if int(r&(1<<recordBits-1))+1 < len(f.blocks[r.block()].entries) {
-		return f.offset(r + 1)
-	}
-	for b := r.block() + 1; b < len(f.blocks); b++ {
-		if len(f.blocks[b].entries) > 0 {
-			return f.offset(newRecord(b, 0))
-		}
-	}
-	return len(f.data)
-}
-
-// checkUnambiguous refuses a reference to a number that different records have.
-func (d *Decoder) checkUnambiguous(number uint64) {
-	if pair, ok := d.numbers.ambiguous[number]; ok && (d.ambiguousAt == 0 || pair[1] < d.ambiguousAt) {
-		d.ambiguousAt = pair[1]
-		d.Refuse(pair[1], "#%d is defined here and differently on line %d, so references to it are ambiguous", number, d.Line(pair[0]))
-	}
-}
-
-// Find returns the record with an instance number, or 0 if there is none.
-func (d *Decoder) Find(number uint64) Record {
-	x := &d.numbers
-	if x.table != nil {
-		return *d.slot(number)
-	}
-	// References seldom lead far, so the block of the last one is tried first.
-	at := d.lastBlock
-	if at >= len(x.firsts) || number < x.firsts[at] || (at+1 < len(x.firsts) && number >= x.firsts[at+1]) {
-		var exact bool
-		if at, exact = slices.BinarySearch(x.firsts, number); !exact {
-			at--
-		}
-		if at < 0 {
-			return 0
-		}
-		d.lastBlock = at
-	}
-	b := int(x.filled[at])
-	if i := search(d.blocks[b].entries, number); i >= 0 {
-		return newRecord(b, i)
-	}
-	return 0
-}
-
-// search finds a number among rising entries that start at or below it.
-func search(entries []entry, number uint64) int {
-	// Each entry's number is at least one above the last, which bounds the
-	// place from both sides and finds it at once if there are no gaps.
-	last := entries[len(entries)-1].number()
-	if number > last {
-		return -1
-	}
-	top := uint64(len(entries) - 1)
-	low, high := int(top-min(top, last-number)), int(min(top, number-entries[0].number()))
-	for low < high {
-		if middle := int(uint(low+high) >> 1); entries[middle].number() < number {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	if entries[low].number() != number {
-		return -1
-	}
-	return low
 }

@@ -32,8 +32,7 @@ func guard(work func() error) (err error) {
 // Each does tasks 0 to n-1 on all processors and waits for them. Every
 // goroutine calls newWorker once, for a function with state of its own.
 //
-// Tasks start in order and none starts once the file is refused, so if tasks
-// follow the file the Refusal does not depend on timing.
+// Tasks start in order, and none starts once the file is refused.
 func (f *File) Each(ctx context.Context, n int, newWorker func() func(task int)) error {
 	var next atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)

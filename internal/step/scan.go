@@ -1,6 +1,9 @@
 package step
 
-import "bytes"
+import (
+	"bytes"
+	"math/rand/v2"
+)
 
 // maxNumber keeps the parsing of an instance number from overflowing.
 const maxNumber = (1<<64 - 1 - 9) / 10
@@ -12,20 +15,28 @@ type scanner struct {
 	maxClasses int
 	cache      classCache
 	found      scanned
+	// carefulUntil is the end of a run in which the fast path met a fault.
+	carefulUntil int
 }
 
 // scanned is what a scanner has found since it was last reset.
 type scanned struct {
 	entries []entry
-	// wide is set if an entry cannot hold its number, and unordered unless the numbers rise.
-	wide, unordered bool
-	last            uint64
+	numbers span
 	// lowerCaseAt and strayAt are the offsets of the first such oddities, or 0.
 	lowerCaseAt, strayAt int
 }
 
+func newScanner(classes *classTable, maxClasses int) *scanner {
+	return &scanner{classes: classes, maxClasses: maxClasses, cache: classCache{seed: rand.Uint64()}}
+}
+
 func (s *scanner) reset(data []byte) {
-	s.bounds = newBounds(data)
+	s.bounds, s.carefulUntil = newBounds(data), 0
+	// A spelling in lower case is noticed only when it is not in the cache.
+	if s.found.lowerCaseAt != 0 {
+		s.cache = classCache{seed: s.cache.seed}
+	}
 	s.found = scanned{entries: s.found.entries[:0]}
 }
 
@@ -34,7 +45,8 @@ func (s *scanner) reset(data []byte) {
 // which on a problem is the record at fault.
 func (s *scanner) records(pos, base, limit int) (int, *problem) {
 	data, found := s.data, &s.found
-	for {
+	// Records with text come in runs, on which the fast path would be wasted.
+	for hadText := false; ; {
 		for pos < len(data) && data[pos] <= ' ' && isSpace(data[pos]) {
 			pos++
 		}
@@ -44,59 +56,66 @@ func (s *scanner) records(pos, base, limit int) (int, *problem) {
 		if pos >= limit || data[pos] != '#' {
 			return pos, nil
 		}
-		number, class, open := s.usualHead(pos)
+		if !hadText && pos >= s.carefulUntil {
+			if next := s.plainRecords(pos, base, limit); next > pos {
+				pos = next
+				continue
+			}
+		}
+		var number uint64
+		var class Class
+		var open int
+		if len(data)-pos >= headWindow {
+			number, class, open = s.cache.usualHead((*[headWindow]byte)(data[pos:]))
+			open += pos
+		}
 		if class == 0 {
 			var p *problem
 			if number, class, open, p = s.anyHead(pos); p != nil {
 				return pos, p
 			}
 		}
+		plainEnd := s.plainEnd(open)
 		end, p := s.statementEnd(pos, open)
 		if p != nil {
 			return pos, p
 		}
-		found.wide = found.wide || number > numberMask
-		found.unordered = found.unordered || (number <= found.last && len(found.entries) > 0)
-		found.last = number
+		found.numbers.add(span{1, number, number})
 		if found.strayAt == 0 {
 			found.strayAt = s.strayAt
 		}
 		found.entries = append(found.entries, newEntry(number, class, pos-base))
-		pos = end
+		pos, hadText = end, plainEnd < end
 	}
 }
 
-// usualHead reads #12=NAME( if that spelling of the name has been seen, and
-// else returns class 0. open is the position of the bracket.
-func (s *scanner) usualHead(pos int) (number uint64, class Class, open int) {
-	const window, maxDigits = 96, 18
-	if len(s.data)-pos < window {
-		return 0, 0, 0
+// plainRecords is the fast path, for geometry: it indexes the records from pos
+// on that have usual heads and no strings or comments. It returns where it stopped.
+func (s *scanner) plainRecords(pos, base, limit int) int {
+	data := s.data[:s.plainEnd(pos)]
+	start, entries, numbers := pos, s.found.entries, s.found.numbers
+	for limit = min(limit, len(data), len(s.data)-headWindow); pos < limit && data[pos] == '#'; {
+		length := bytes.IndexByte(data[pos:], ';')
+		if length < 0 {
+			break
+		}
+		number, class, open := s.cache.usualHead((*[headWindow]byte)(s.data[pos:]))
+		if class == 0 || open > length || (length > 2*MaxDepth && s.checkEnd(pos, pos+length) != nil) {
+			break
+		}
+		numbers.add(span{1, number, number})
+		entries = append(entries, newEntry(number, class, pos-base))
+		for pos += length + 1; pos < len(data) && isLineBreak(data[pos]); {
+			pos++
+		}
 	}
-	head := (*[window]byte)(s.data[pos:])
-	i := 1
-	for ; i <= maxDigits && isDigit(head[i]); i++ {
-		number = number*10 + uint64(head[i]-'0')
+	// One equals sign too many means that a record runs into the next.
+	if bytes.Count(data[start:pos], []byte{'='}) != len(entries)-len(s.found.entries) {
+		s.carefulUntil = pos
+		return start
 	}
-	if i == 1 {
-		return 0, 0, 0
-	}
-	if head[i] == ' ' {
-		i++
-	}
-	if head[i] != '=' {
-		return 0, 0, 0
-	}
-	spelling := head[i+1:]
-	n := bytes.IndexByte(spelling, '(')
-	if n < 0 {
-		return 0, 0, 0
-	}
-	cached := s.cache.slot(spelling[:n])
-	if cached.spelling != string(spelling[:n]) || (cached.lowerCase && s.found.lowerCaseAt == 0) {
-		return 0, 0, 0
-	}
-	return number, cached.class, pos + i + 1 + n
+	s.found.entries, s.found.numbers = entries, numbers
+	return pos
 }
 
 // anyHead reads the head of a record however it is spaced, wrapped or commented.
@@ -124,8 +143,8 @@ func (s *scanner) anyHead(pos int) (number uint64, class Class, open int, p *pro
 	if lowerCase && s.found.lowerCaseAt == 0 {
 		s.found.lowerCaseAt = pos
 	}
-	if spelling := data[equals+1 : open]; len(spelling) <= maxClassNameBytes && bytes.IndexByte(spelling, '/') < 0 {
-		*s.cache.slot(spelling) = cachedClass{string(spelling), class, lowerCase}
+	if spelling := data[equals+1 : open+1]; len(spelling) <= maxSpelling && bytes.IndexByte(spelling, '/') < 0 {
+		s.cache.add(spelling, class)
 	}
 	return number, class, open, nil
 }

@@ -14,7 +14,7 @@ const (
 // walker goes through a file's statements in order.
 type walker struct {
 	*File
-	scanner scanner
+	scanner *scanner
 	guesses []guess
 	pos     int
 }
@@ -65,7 +65,10 @@ func (w *walker) header() *problem {
 	w.moveTo(start)
 	if !w.keyword(startMarker) {
 		if !hasWord(w.data[w.pos:], "HEADER") {
-			return problemAt(w.pos, "%s", notAModel(w.data[w.pos:]))
+			if isConflictMarker(w.data[w.pos:]) {
+				return w.unexpected(startMarker)
+			}
+			return problemAt(wholeFile, "%s", notAModel(w.data[w.pos:]))
 		}
 		w.note(oddNoStartMarker, w.pos)
 	}
@@ -167,7 +170,7 @@ func (w *walker) take(i int, found *scanned, borrowed bool) {
 	} else {
 		b.entries = found.entries
 	}
-	w.numbers.add(found)
+	w.numbers.add(found.numbers)
 	if found.lowerCaseAt != 0 {
 		w.note(oddLowerCase, found.lowerCaseAt)
 	}

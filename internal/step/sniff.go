@@ -87,6 +87,8 @@ func notAModel(text []byte) string {
 		return conflict
 	case len(text) > tarMagicAt && bytes.HasPrefix(text[tarMagicAt:], []byte("ustar")):
 		return "the file is a tar archive; unpack it first"
+	case text[0] == 0:
+		return "the file is not IFC: it starts with zero bytes, as after a failed download"
 	case isCutWord(text, startMarker) || bytes.HasPrefix(text, []byte("/*")):
 		return truncated + "it ends before its header"
 	}
