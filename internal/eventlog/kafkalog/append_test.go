@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/produce"
@@ -84,18 +83,6 @@ func TestALostAnswerRepeatsItsBatchBeforeTheNext(t *testing.T) {
 	if slices.Max(lossy.acks) != int16(kafka.RequireAll) {
 		t.Errorf("asked for acknowledgements %v", lossy.acks)
 	}
-}
-
-func TestAPublishersClockIsNotRefused(t *testing.T) {
-	t.Parallel()
-	log := open(t, configFor(services.Kafka(t)))
-	logtest.Append(t, log, eventlog.Changes, 0, logtest.Numbered(0, 1)...)
-	response, err := log.client.Produce(t.Context(), &kafka.ProduceRequest{
-		Topic: log.name(eventlog.Changes), RequiredAcks: kafka.RequireAll,
-		Records: kafka.NewRecordReader(kafka.Record{Time: time.Now().Add(2 * time.Hour), Value: kafka.NewBytes([]byte("1"))}),
-	})
-	must(t, err)
-	must(t, response.Error)
 }
 
 // Not parallel, so that any new goroutine is this log's.

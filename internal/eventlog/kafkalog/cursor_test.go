@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
@@ -62,6 +63,26 @@ func TestEveryCodecIsRead(t *testing.T) {
 	}
 }
 
+func TestAPublishersClockDecidesNothing(t *testing.T) {
+	t.Parallel()
+	log := open(t, configFor(services.Kafka(t)))
+	client := otherClient(t, log, kgo.ProducerBatchCompression(kgo.Lz4Compression()))
+	for _, size := range []int{1, 5000} { // the larger is compressed
+		for _, wrong := range []time.Duration{48 * time.Hour, -48 * time.Hour} {
+			must(t, client.ProduceSync(t.Context(), &kgo.Record{Value: make([]byte, size), Timestamp: time.Now().Add(wrong)}).FirstErr())
+		}
+	}
+	got := logtest.Read(t, log, eventlog.Changes, 0, 0)
+	if len(got) != 4 {
+		t.Errorf("%d records", len(got))
+	}
+	for _, record := range got {
+		if time.Since(record.Time).Abs() > time.Hour {
+			t.Errorf("record %d has the time %v", record.Offset, record.Time)
+		}
+	}
+}
+
 func TestADeletedOffsetIsOutOfRange(t *testing.T) {
 	t.Parallel()
 	log := open(t, configFor(services.Kafka(t)))
@@ -100,7 +121,9 @@ func TestPagesStaySmallHoweverWellRecordsCompress(t *testing.T) {
 
 func TestACursorPassesWhatCompactionRemoved(t *testing.T) {
 	survivor := &protocol.RecordBatch{Records: kafka.NewRecordReader(kafka.Record{Offset: 4})}
-	got, err := decode(&kafka.FetchResponse{HighWatermark: 7, Records: &protocol.RecordStream{Records: []protocol.RecordReader{survivor}}}, 5)
+	var response fetched
+	response.HighWatermark, response.RecordSet.Records = 7, &protocol.RecordStream{Records: []protocol.RecordReader{survivor}}
+	got, err := response.page(5)
 	if err != nil || len(got.records) != 0 || got.next != 6 {
 		t.Errorf("got %+v, %v", got, err)
 	}

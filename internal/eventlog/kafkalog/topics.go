@@ -99,7 +99,7 @@ func (l *Log) create(ctx context.Context, names []string, brokers int) error {
 				{ConfigName: "max.message.bytes", ConfigValue: strconv.Itoa(limit)},
 				// Two copies of each acknowledged record, where one broker can still be spared.
 				{ConfigName: "min.insync.replicas", ConfigValue: strconv.Itoa(max(1, min(2, replicas-1)))},
-				// Otherwise Kafka refuses a publisher whose clock is an hour ahead.
+				// A publisher's clock must neither date the audit trail nor get a record refused.
 				{ConfigName: "message.timestamp.type", ConfigValue: "LogAppendTime"},
 			},
 		})

@@ -97,7 +97,8 @@ func TestWarnings(t *testing.T) {
 	createTopic(t, broker, eventlog.DeadLetters, 2, "retention.ms=-1", "retention.bytes=9000000", "unclean.leader.election.enable=true", "max.message.bytes=4000000")
 	got := open(t, configFor(broker)).Warnings(t.Context())
 	want := []string{
-		"results has cleanup.policy=compact", "results has max.message.bytes=500000", "changes has retention.ms=604800000",
+		"results has cleanup.policy=compact", "results has max.message.bytes=500000",
+		"changes has retention.ms=604800000", "changes has message.timestamp.type=CreateTime",
 		"dead-letters has retention.bytes=9000000", "dead-letters has unclean", "dead-letters has max.message.bytes=4000000",
 	}
 	if !slices.EqualFunc(got, want, strings.Contains) {

@@ -14,7 +14,7 @@ import (
 // What a dead letter needs beyond its original.
 const deadLetterMargin = 64 << 10
 
-// Warnings returns a sentence for each topic setting that could lose or refuse
+// Warnings returns a sentence for each topic setting that could lose, refuse or misdate
 // records. Settings that cannot be read are a warning too.
 func (l *Log) Warnings(ctx context.Context) []string {
 	var warnings []string
@@ -39,6 +39,9 @@ func (l *Log) Warnings(ctx context.Context) []string {
 		}
 		if settings["unclean.leader.election.enable"] == "true" {
 			warn("unclean.leader.election.enable", "a broker's failure can lose acknowledged records", false)
+		}
+		if topic == eventlog.Changes && settings["message.timestamp.type"] == "CreateTime" {
+			warn("message.timestamp.type", "publishers' clocks date the audit trail", "LogAppendTime")
 		}
 		limit, err := strconv.Atoi(settings["max.message.bytes"])
 		if err == nil && limit < needed {
