@@ -165,8 +165,7 @@ func (s size) admitsText(text string) bool {
 }
 
 func (s size) admitsNumber(x float64) bool {
-	// Twelve digits leave out the noise of converting units.
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(math.Abs(x), 'g', 12, 64), 64)
+	x = significant(math.Abs(x), 12) // without the noise of converting units
 	whole, fraction, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, 64), ".")
 	switch s.kind {
 	case "totalDigits":

@@ -1,9 +1,6 @@
 package ids
 
 import (
-	"strconv"
-	"strings"
-
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -28,42 +25,13 @@ func (d datum) whole() bool {
 	return d.base == schema.Integer || d.dataType != nil && d.dataType.Name == "IfcCountMeasure"
 }
 
-// inDecibels reports whether IDS states the type in decibels, not in SI units.
-// A level is not scaled by a unit, so the number in the file is what counts.
-func (d datum) inDecibels() bool {
-	return d.dataType != nil && strings.HasPrefix(d.dataType.Name, "IfcSound")
-}
-
-// fileUnit returns the unit that the file states the value in, or nil.
-func (d datum) fileUnit(on subject) *model.Unit {
-	if d.unit != nil || d.dataType == nil || d.dataType.UnitType == "" {
-		return d.unit
-	}
-	for i := range on.units {
-		if on.units[i].Type == d.dataType.UnitType {
-			return &on.units[i]
-		}
-	}
-	return nil
-}
-
-// number returns the value in the unit that IDS states its type in.
-func (d datum) number(on subject) float64 {
-	if d.inDecibels() {
-		if unit := d.fileUnit(on); unit != nil {
-			return unit.FromSI(d.value.Number)
-		}
-	}
-	return d.value.Number
-}
-
-// recorded returns the value for a finding, without the noise of converting units.
+// recorded returns the value for a finding, the same from any units. Rounding
+// twice keeps the noise of converting from deciding a tie.
 func (d datum) recorded() model.Scalar {
 	if d.value.Kind != model.KindNumber || d.whole() {
 		return d.value
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(d.value.Number, 'g', 9, 64), 64)
-	return model.Number(rounded)
+	return model.Number(significant(significant(d.value.Number, 12), 9))
 }
 
 // words returns the value as its file states it.
@@ -87,26 +55,12 @@ func (d datum) words(on subject) string {
 	return quote(d.value.Text)
 }
 
-// measure words a number of this type, given as IDS states it, in the file's unit.
-func (d datum) measure(on subject, x float64) string {
-	if d.whole() {
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	if d.inDecibels() {
-		return number(x) + " dB"
-	}
-	if unit := d.fileUnit(on); unit != nil {
-		return strings.TrimSpace(number(unit.FromSI(x)) + " " + unit.Symbol)
-	}
-	return number(x)
-}
-
 // wording returns how to word the IDS values that this one is compared with.
 func (d datum) wording(on subject) wording {
 	return func(l literal) string {
 		switch {
-		case d.whole() && l.isNumber:
-			return l.text
+		case d.whole() && l.isNumber && !l.isInteger && !l.isBound:
+			return l.text + " (which IDS takes for no integer)"
 		case l.isNumber && (d.base.Numeric() || d.value.Kind == model.KindNumber):
 			return d.measure(on, l.number)
 		case d.base == schema.Enumeration, l.isTruth && (d.base == schema.Boolean || d.base == schema.Logical):

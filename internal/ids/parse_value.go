@@ -88,7 +88,7 @@ func (p *parser) pattern(text string, line int) pattern {
 	if !ok {
 		re, err := xsdregexp.Compile(text)
 		if err != nil {
-			p.refuse(line, "the pattern %s is faulty: %v", quote(strings.Map(printable, text)), err)
+			p.refuse(line, "the pattern %s is faulty: %v", quotePattern(text), err)
 			re, _ = xsdregexp.Compile("")
 		}
 		compiled = pattern{text: text, regexp: re}
@@ -96,12 +96,4 @@ func (p *parser) pattern(text string, line int) pattern {
 	}
 	compiled.line = line
 	return compiled
-}
-
-// printable keeps control characters out of an error.
-func printable(r rune) rune {
-	if strconv.IsPrint(r) {
-		return r
-	}
-	return '?'
 }

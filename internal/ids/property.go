@@ -1,8 +1,6 @@
 package ids
 
 import (
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/heatcheck/heatcheck/internal/schema"
@@ -34,7 +32,7 @@ func (f *propertyFacet) judge(on subject, p *model.Property) verdict {
 		d := on.datum(item)
 		switch {
 		case d.blank():
-		case f.dataType != nil && !strings.EqualFold(item.Type, f.dataType.Name):
+		case !f.hasType(item):
 			best = max(best, wrongType)
 		case f.value.accepts(on, d):
 			return accepted
@@ -43,6 +41,10 @@ func (f *propertyFacet) judge(on subject, p *model.Property) verdict {
 		}
 	}
 	return best
+}
+
+func (f *propertyFacet) hasType(i item) bool {
+	return f.dataType == nil || strings.EqualFold(i.Type, f.dataType.Name)
 }
 
 func (f *propertyFacet) holds(on subject) bool {
@@ -76,129 +78,6 @@ func (f *propertyFacet) meets(on subject, optional bool) bool {
 
 func (f *propertyFacet) reaches(_ *schema.Schema, class *schema.Class) match {
 	return isDescribed(class)
-}
-
-func (f *propertyFacet) explain(on subject, c cardinality, values model.Values) string {
-	_, oneSet := f.set.only()
-	_, oneName := f.name.only()
-	like := datum{base: schema.Text}
-	if f.dataType != nil {
-		like = datum{base: f.dataType.Base, dataType: f.dataType}
-	}
-	var faults []string
-	var showType bool
-	for _, set := range slices.Sorted(on.setNames(f.set)) {
-		theSet, prefix := "the set", ""
-		if !oneSet {
-			theSet, prefix = set, set+"/"
-		}
-		properties := slices.SortedFunc(on.properties(set, f.name), func(a, b *model.Property) int { return strings.Compare(a.Name, b.Name) })
-		lacking := c == required && !slices.ContainsFunc(properties, func(p *model.Property) bool { return f.judge(on, p) != noValue })
-		if lacking && len(properties) == 0 {
-			faults = append(faults, theSet+" has no such property")
-			values[prefix+f.name.label(asWritten)] = model.Scalar{}
-		}
-		for _, p := range properties {
-			v := f.judge(on, p)
-			if offends := lacking || v != noValue && (v == accepted) == (c == prohibited); !offends {
-				continue
-			}
-			it := "it"
-			if !oneSet || !oneName {
-				it = prefix + p.Name
-			}
-			faults = append(faults, it+" "+f.state(on, p, v)+fromType(v != noValue && on.effective(set, p.Name).Inherited))
-			record(on, p, prefix+p.Name, v, values)
-			showType = showType || v == wrongType
-			for item := range items(p) {
-				if v > wrongType && (f.dataType == nil || strings.EqualFold(item.Type, f.dataType.Name)) {
-					like = on.datum(item)
-				}
-			}
-		}
-	}
-	if len(faults) == 0 {
-		faults = []string{"there is no such set"}
-		values[f.name.label(asWritten)] = model.Scalar{}
-	}
-	demand := f.value.demand(like.wording(on))
-	if f.dataType != nil && (showType || c == prohibited) {
-		demand += " as an " + f.dataType.Name
-	}
-	return capital(f.subject()) + " " + c.must() + " " + demand + ", but " + list(faults, "and") + "." + f.value.hint()
-}
-
-// state words what a property holds: is 3 kW.
-func (f *propertyFacet) state(on subject, p *model.Property, v verdict) string {
-	if p.Kind == model.Reference || p.Kind == model.Complex {
-		return "is a " + string(p.Kind) + " property, which IDS cannot check"
-	}
-	if v == noValue {
-		return "has no value"
-	}
-	var words, types []string
-	for item := range items(p) {
-		d := on.datum(item)
-		if d.blank() {
-			continue
-		}
-		if p.Kind == model.Bounded {
-			words = append(words, d.words(on)+" ("+item.role+")")
-		} else {
-			words = append(words, d.words(on))
-		}
-		if item.Type != "" && !slices.Contains(types, item.Type) {
-			types = append(types, item.Type)
-		}
-	}
-	state := "is " + list(words, "and")
-	if len(words) > 1 {
-		state = "holds " + list(words, "and")
-	}
-	if v == wrongType && len(types) == 0 {
-		return state + " with no data type"
-	}
-	if v == wrongType {
-		return state + " as an " + list(types, "and")
-	}
-	return state
-}
-
-// record adds a property's values under its name, with its data type where
-// that is at fault.
-func record(on subject, p *model.Property, name string, v verdict, values model.Values) {
-	if v == noValue {
-		values[name] = model.Scalar{}
-		return
-	}
-	for item := range items(p) {
-		key := name
-		if item.role != "" {
-			key += "/" + item.role
-		}
-		if item.number > 0 {
-			key += "/" + strconv.Itoa(item.number)
-		}
-		values[key] = on.datum(item).recorded()
-		if v == wrongType {
-			values[name+"/dataType"] = model.Text(item.Type)
-		}
-	}
-}
-
-func (f *propertyFacet) subject() string {
-	return f.name.noun("a property", asWritten) + " in " + f.set.noun("a set", asWritten)
-}
-
-func (f *propertyFacet) describe(on subject) string {
-	words, like := "with "+f.subject(), datum{base: schema.Text}
-	if f.dataType != nil {
-		like = datum{base: f.dataType.Base, dataType: f.dataType}
-	}
-	if f.value != nil {
-		words += " being " + f.value.phrase(like.wording(on))
-	}
-	return words
 }
 
 func (f *propertyFacet) path() string { return f.set.label(asWritten) + "/" + f.name.label(asWritten) }

@@ -2,13 +2,14 @@ package ids
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/heatcheck/heatcheck/internal/clip"
 )
 
-// A message lists at most maxListed items, and quotes at most maxQuoted characters.
+// A message lists at most maxListed items, and quotes at most maxQuoted bytes of each.
 const (
 	maxListed = 8
 	maxQuoted = 120
@@ -28,25 +29,13 @@ func quotedText(l literal) string {
 
 func asWritten(name string) string { return name }
 
-func quote(text string) string { return `"` + shorten(text) + `"` }
+// quote shows text so that stray spaces and control characters can be seen.
+func quote(text string) string { return strconv.Quote(shorten(text)) }
 
-func shorten(text string) string {
-	if len(text) > maxQuoted {
-		if runes := []rune(text); len(runes) > maxQuoted {
-			text = string(runes[:maxQuoted]) + "…"
-		}
-	}
-	return text
-}
+// quotePattern leaves backslashes as the author wrote them.
+func quotePattern(text string) string { return strings.ReplaceAll(quote(text), `\\`, `\`) }
 
-// number shows enough digits to tell apart what the tolerance does.
-func number(x float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 7, 64), 64)
-	if size := math.Abs(rounded); size == 0 || size >= 1e-6 && size < 1e15 {
-		return strconv.FormatFloat(rounded, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(rounded, 'g', -1, 64)
-}
+func shorten(text string) string { return clip.Bytes(text, maxQuoted) }
 
 // capital starts a sentence with a noun. A name keeps its spelling.
 func capital(noun string) string {
@@ -115,7 +104,7 @@ func (c *constraint) noun(kind string, spell func(string) string) string {
 func (c *constraint) limits(word wording) string {
 	var parts []string
 	if len(c.patterns) > 0 {
-		parts = append(parts, "matching "+list(each(c.patterns, func(p pattern) string { return quote(p.text) }), "or"))
+		parts = append(parts, "matching "+list(each(c.patterns, func(p pattern) string { return quotePattern(p.text) }), "or"))
 	}
 	if len(c.literals) > 0 {
 		parts = append(parts, list(each(c.literals, word), "or"))
