@@ -43,3 +43,17 @@ func Scan(ctx context.Context, log Log, topic Topic, partition int, from, end in
 	}
 	return nil
 }
+
+// ScanAll calls visit for each record that a topic holds now, partition by partition.
+func ScanAll(ctx context.Context, log Log, topic Topic, visit func(partition int, record Record) error) error {
+	ends, err := log.Ends(ctx, topic)
+	if err != nil {
+		return err
+	}
+	for partition, end := range ends {
+		if err := Scan(ctx, log, topic, partition, 0, end, func(record Record) error { return visit(partition, record) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
