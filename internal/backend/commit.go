@@ -1,0 +1,137 @@
+package backend
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/heatcheck/heatcheck/model"
+	"github.com/heatcheck/heatcheck/producer"
+)
+
+// Request is a file to commit.
+type Request struct {
+	Model string
+	// Path is the file on this machine. With Deleted there is none, and the
+	// commit removes all of the model's objects.
+	Path    string
+	Deleted bool
+	// Commit, if set, makes the request idempotent: a commit that was applied is
+	// not submitted again, nor one that was rejected unless Retry is set.
+	Commit string
+	Retry  bool
+	model.Origin
+	// Coverage is widened to what the model's policy needs, where that can be learnt.
+	Coverage     model.Coverage
+	AllowRemoval bool
+	NoWait       bool
+	// Timeout, if set, bounds each wait for the log and the verdict, not the reading.
+	Timeout  time.Duration
+	Progress func(done, total int64)
+}
+
+// Receipt is what became of a Request.
+type Receipt struct {
+	Commit  string
+	Outcome Outcome
+	// Repeated says that the commit had already ended, and nothing was submitted.
+	Repeated bool
+	// Reading is nil unless the file was read. Unreadable is why it could not be.
+	Reading    *producer.Reading
+	Unreadable error
+}
+
+// CommitFile commits a file: as a delta where the backend knows the model's
+// head, else as a snapshot. A file that cannot be understood is a rejected
+// commit, not an error.
+func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, error) {
+	c := &committer{Backend: b, Request: request}
+	c.receipt.Commit = cmp.Or(request.Commit, producer.NewCommitID())
+	if request.Commit != "" {
+		earlier, err := b.Outcome(ctx, request.Model, request.Commit)
+		if err != nil {
+			return nil, err
+		}
+		if earlier != nil && (earlier.Applied() || (!request.Retry && isFinal(earlier.Last().Code))) {
+			return &Receipt{Commit: request.Commit, Outcome: earlier, Repeated: true}, nil
+		}
+		// Parts that an interrupted try left behind must not mix with these.
+		c.attempt = time.Now().UnixMicro()
+	}
+	if request.Deleted {
+		c.AllowRemoval = true
+		return &c.receipt, c.remove(ctx)
+	}
+	baseline, err := b.Baseline(ctx, request.Model)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.commit(ctx, baseline); err != nil {
+		return nil, err
+	}
+	// The verdict may be the first that the publisher hears of the policy.
+	if outcome := c.receipt.Outcome; outcome.Applied() && len(outcome.Last().Unchecked) > 0 {
+		if wanted := outcome.Last().Wanted; wanted != nil && !c.Coverage.Union(*wanted).Equal(c.Coverage) {
+			c.receipt.Commit += "+covered"
+			return &c.receipt, c.commit(ctx, producer.Baseline{Wanted: wanted})
+		}
+	}
+	return &c.receipt, nil
+}
+
+// isFinal reports whether the same file would be rejected again.
+func isFinal(code string) bool { return code != model.CodeStaleBase && code != model.CodeIncomplete }
+
+type committer struct {
+	Backend
+	Request
+	attempt int64
+	receipt Receipt
+}
+
+func (c *committer) commit(ctx context.Context, baseline producer.Baseline) (err error) {
+	c.Coverage = model.Coverage{Scope: model.ScopeThermal}.Union(c.Coverage)
+	if baseline.Wanted != nil {
+		c.Coverage = c.Coverage.Union(*baseline.Wanted)
+	}
+	if c.receipt.Reading, err = producer.Read(ctx, c.Path, c.Coverage, c.Progress); err == nil {
+		err = c.publish(ctx, c.receipt.Reading.Data, baseline)
+	}
+	if data, unreadable := producer.Unreadable(err); unreadable {
+		c.receipt.Unreadable = err
+		return c.submit(ctx, model.TypeModelUnreadable, data)
+	}
+	return err
+}
+
+func (c *committer) publish(ctx context.Context, snapshot model.ChangeData, baseline producer.Baseline) error {
+	if c.NoWait {
+		// Nobody would hear that the base was stale.
+		return c.submit(ctx, model.TypeModelChanged, snapshot)
+	}
+	err := c.submit(ctx, model.TypeModelChanged, producer.Narrow(snapshot, baseline))
+	if err == nil && c.receipt.Outcome.Last().Code == model.CodeStaleBase {
+		c.attempt = max(c.attempt, 1) + 1
+		return c.submit(ctx, model.TypeModelChanged, snapshot)
+	}
+	return err
+}
+
+// remove is an empty snapshot of everything. It has no objects, so any schema serves.
+func (c *committer) remove(ctx context.Context) error {
+	return c.submit(ctx, model.TypeModelChanged, model.ChangeData{
+		Part: 1, Parts: 1, Mode: model.Snapshot, Schema: "IFC4", Coverage: &model.Coverage{Scope: model.ScopeAll},
+	})
+}
+
+func (c *committer) submit(ctx context.Context, eventType string, data model.ChangeData) (err error) {
+	data.Commit, data.Attempt, data.Origin = c.receipt.Commit, c.attempt, c.Origin
+	data.AllowRemoval = c.AllowRemoval && eventType == model.TypeModelChanged
+	if c.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
+	}
+	c.receipt.Outcome, err = c.Submit(ctx, producer.NewChange(eventType, c.Model, data), !c.NoWait)
+	return err
+}
