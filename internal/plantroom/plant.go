@@ -146,6 +146,6 @@ func (p *plant) beams(exchanger pair) {
 		p.join(p.beamWater, p.first, water.out, to, mainHeight-100)
 	}
 	if p.strayBeam {
-		p.loose("IfcCooledBeam", "CB-06 (copy)", typ, p.first, point{16250, 4000, beamHeight}, p.box(400, 2400, 150))
+		p.loose("IfcCooledBeam", "Copy of CB-06", typ, p.first, point{16250, 4000, beamHeight}, p.box(400, 2400, 150))
 	}
 }
