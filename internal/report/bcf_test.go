@@ -84,7 +84,7 @@ func TestBCFIsValidAndBCFClientReadsIt(t *testing.T) {
 					t.Errorf("%s hides the model or has no snapshot", topic.Title)
 				}
 			}
-			wantAll(t, descriptions, "<script>alert(1)</script>]]>&", "the file is cut short", "ids/walls was not checked", "19.1 °C")
+			wantAll(t, descriptions, "<script>alert(1)</script>]]>&", "the file is cut short", "not passed: ids/walls", "19.1 °C")
 			beam := condensation()
 			topic, eye := read.Topics[bcf.TopicGUID(beam.Cause)], bcf.ViewOf([]*model.Violation{&beam}).Camera.Position
 			if !slices.Equal(topic.Selected, beam.Reaches) || topic.Eye != (model.Point{eye.X, eye.Y, eye.Z}) {

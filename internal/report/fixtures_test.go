@@ -2,11 +2,11 @@ package report
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/heatcheck/heatcheck/internal/ifc"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -50,7 +50,7 @@ func everything() []Report {
 	return []Report{
 		plant(),
 		{File: "odd name #1.ifc", Schema: "IFC2X3", Checked: 1, Violations: []model.Violation{v, whole}, Unchecked: []string{"ids/walls"}},
-		{File: "cut.ifc", Err: errors.New("line 9: the file is cut short " + hostile)},
+		{File: "cut.ifc", Err: &ifc.Refusal{Line: 9, Reason: "the file is cut short " + hostile}},
 		{File: "clean.ifc", Schema: "IFC4", Checked: 3},
 		{File: "walls.ifc", Schema: "IFC4", MEPObjects: 41},
 	}
@@ -62,7 +62,7 @@ func export(violations int) Report {
 	for i := range violations {
 		property := fmt.Sprint("Pset_Set/Property", i%61)
 		severity := []model.Severity{model.SeverityError, model.SeverityWarning, model.SeverityInfo}[i%61%3]
-		r.Violations = append(r.Violations, violation(i/10, severity, fmt.Sprint("rule-", i%61%9), property, property+" is wrong."))
+		r.Violations = append(r.Violations, violation(i/10, severity, fmt.Sprint("rule-", i%61%9), property, fmt.Sprint(property, " is wrong in way ", i%61%20)))
 	}
 	return r
 }

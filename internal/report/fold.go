@@ -1,13 +1,18 @@
 package report
 
-import "github.com/heatcheck/heatcheck/model"
+import (
+	"slices"
+	"strings"
+
+	"github.com/heatcheck/heatcheck/model"
+)
 
 const (
 	// maxFaults is how many faults are spelt out: at four or five lines each, two screens.
-	maxFaults = 16
+	maxFaults = 14
 	// A rule with more faults than this shows only examplesPerRule of them.
 	maxFaultsPerRule = 6
-	examplesPerRule  = 3
+	examplesPerRule  = 4
 	// A path with more different messages than this prints one as an example.
 	maxWordings = 3
 	// maxRules bounds the rules named, as IDS files can bring hundreds.
@@ -66,5 +71,53 @@ func faultsOf(violations []*model.Violation, all bool) [][]*model.Violation {
 		}
 	}
 	worstFirst(faults)
+	if all {
+		return faults
+	}
+	families := groupBy(faults, patternOf)
+	faults = faults[:len(families)]
+	for i, family := range families {
+		faults[i] = slices.Concat(family...)
+	}
+	worstFirst(faults)
 	return faults
+}
+
+// pattern is shared by faults that read the same but for the name of the
+// property, set or port: twenty unknown properties in one set are one mistake.
+type pattern struct{ parent, message, help string }
+
+func patternOf(fault []*model.Violation) pattern {
+	v := fault[0]
+	name := leaf(v.Path)
+	if name == "" || varies(fault) {
+		return pattern{parent: v.Path + "\x00", message: v.Message}
+	}
+	return pattern{strings.TrimSuffix(v.Path, name), strings.Replace(v.Message, name, "\x00", 1), v.Help}
+}
+
+// varies reports whether the violations on a fault's first path differ in their messages.
+func varies(fault []*model.Violation) bool {
+	first := fault[0]
+	return slices.ContainsFunc(fault, func(v *model.Violation) bool { return v.Path == first.Path && v.Message != first.Message })
+}
+
+// leaf returns the property, set or port that a path ends in.
+func leaf(path string) string { return path[strings.LastIndexByte(path, '/')+1:] }
+
+// alike names the properties, sets or ports of a fault that has several, each
+// with its number of objects unless it is on all of them.
+func alike(fault []*model.Violation, objects int) []string {
+	paths := groupBy(fault, func(v *model.Violation) string { return v.Path })
+	if len(paths) == 1 {
+		return nil
+	}
+	names := make([]string, len(paths))
+	for i, onPath := range paths {
+		names[i] = clip(leaf(onPath[0].Path), maxNameRunes)
+		if len(onPath) < objects {
+			names[i] += " (on " + number(len(onPath)) + ")"
+		}
+	}
+	return names
 }

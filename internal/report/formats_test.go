@@ -85,7 +85,7 @@ func TestSARIFMeetsGitHubsDemands(t *testing.T) {
 	if len(fingerprints) != 8 || strings.Count(text, `"physicalLocation"`) != 8 || strings.Contains(text, `:""`) {
 		t.Errorf("%d fingerprints in\n%s", len(fingerprints), text)
 	}
-	wantAll(t, text, `"uri":"odd%20name%20%231.ifc"`, `"startLine":57`, `"ruleId":"file-refused"`, `"executionSuccessful":false`, "[a] (1) {{0}}")
+	wantAll(t, text, `"uri":"odd%20name%20%231.ifc"`, `"startLine":57`, `"startLine":9}`, `"ruleId":"file-refused"`, `"executionSuccessful":false`, "[a] (1) {{0}}")
 
 	dir, _ := os.Getwd()
 	if got := uriOf(filepath.Join(dir, "models", "a.ifc")); got != "models/a.ifc" {

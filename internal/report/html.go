@@ -16,6 +16,7 @@ const (
 	maxPageFaults    = 40
 	openPageFaults   = 6
 	maxRowsEachFault = 200
+	maxAlike         = 100
 )
 
 //go:embed report.html
@@ -49,7 +50,7 @@ type pageRule struct {
 
 type pageFault struct {
 	First        *model.Violation
-	On           string
+	On, Alike    string
 	Rows, Tucked []pageRow
 	Left         int
 }
@@ -93,7 +94,7 @@ func (b *pageBuilder) report(r *Report) pageReport {
 		first := violations[0]
 		text := textOf(first.Rule)
 		rule := pageRule{Rule: first.Rule, Title: text.title, Why: text.why, Severity: first.Severity, Violations: len(violations)}
-		for i, fault := range faultsOf(violations, false) {
+		for i, fault := range faultsOf(violations, b.all) {
 			switch {
 			case b.all || i < openPageFaults:
 				rule.Faults = append(rule.Faults, b.fault(fault))
@@ -108,8 +109,15 @@ func (b *pageBuilder) report(r *Report) pageReport {
 	return p
 }
 
-func (b *pageBuilder) fault(violations []*model.Violation) pageFault {
-	f := pageFault{First: violations[0], On: describeAll(violations)}
+func (b *pageBuilder) fault(fault []*model.Violation) pageFault {
+	violations := distinctObjects(fault)
+	f := pageFault{First: fault[0]}
+	if names := alike(fault, len(violations)); names != nil {
+		f.Alike = number(len(names)) + " like this: " + some(names, maxAlike)
+	}
+	if len(violations) > 1 {
+		f.On = describeAll(violations)
+	}
 	if f.First.Class == "" {
 		return f
 	}
@@ -121,7 +129,7 @@ func (b *pageBuilder) fault(violations []*model.Violation) pageFault {
 	rows := make([]pageRow, open+tucked)
 	for i, v := range violations[:len(rows)] {
 		rows[i].Violation = v
-		if v.Message != f.First.Message {
+		if f.Alike == "" && v.Message != f.First.Message {
 			rows[i].Message = v.Message
 		}
 	}

@@ -97,7 +97,7 @@ func junitName(c Cause) string {
 	first, typeName := c.Violations[0], ""
 	if first.Type != nil {
 		typeName = first.Type.Name
-	} else if strings.HasSuffix(first.Class, "Type") {
+	} else if isType(first) {
 		typeName = first.Name
 	}
 	if typeName != "" {

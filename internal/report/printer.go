@@ -76,9 +76,9 @@ func severityStyle(s model.Severity) string {
 
 // heading prints the first line of a fault.
 func (p *printer) heading(violations []*model.Violation, note string) {
-	v := violations[0]
-	what := describeAll(violations)
-	if len(violations) == 1 && v.Occurrences == 0 && v.Storey != "" {
+	v, objects := violations[0], distinctObjects(violations)
+	what := describeAll(objects)
+	if len(objects) == 1 && v.Occurrences == 0 && v.Storey != "" {
 		what += " (" + clip(v.Storey, maxNameRunes) + ")"
 	}
 	if note != "" {
@@ -109,59 +109,69 @@ func (p *printer) violations(violations []*model.Violation, room int) {
 }
 
 func (p *printer) fault(fault []*model.Violation) {
-	v := fault[0]
-	p.heading(fault, place(p.fileOf(v), v.Line))
-	message := p.shorten(v.Message)
-	if slices.ContainsFunc(fault, func(other *model.Violation) bool { return other.Message != v.Message }) {
+	v, objects := fault[0], distinctObjects(fault)
+	p.heading(objects, place(p.fileOf(v), v.Line))
+	message := p.shorten(sentence(v))
+	if varies(fault) {
 		message = "For example, " + label(v) + ": " + message
 		p.folded = true
 	}
 	p.text("  " + message)
-	p.objects(fault)
+	if names := alike(fault, len(objects)); names != nil {
+		p.list(number(len(names))+" like this", names, func(int) int { return 1 })
+	}
+	p.objects(objects)
 	if v.Help != "" {
 		p.line(span{bold, "  help:"}, span{text: " " + p.shorten(v.Help)})
 	}
 }
 
 // objects names the objects of a fault: a few, or all of them one to a line.
-func (p *printer) objects(fault []*model.Violation) {
+func (p *printer) objects(objects []*model.Violation) {
 	if p.options.All {
-		for _, v := range fault {
+		for _, v := range objects {
 			if v.Class != "" {
 				p.line(span{text: "  on: " + describe(v) + "  "}, span{faint, join("  ", v.GlobalID, v.Storey, place(p.fileOf(v), v.Line))})
 			}
 		}
 		return
 	}
-	if len(fault) == 1 {
+	if len(objects) == 1 {
 		return
 	}
-	var names []string
-	left, width := len(fault), 0
-	for _, namesakes := range groupBy(fault, label) {
-		name := label(namesakes[0])
-		if len(namesakes) > 1 {
-			name += " ×" + number(len(namesakes))
+	namesakes := groupBy(objects, label)
+	names := make([]string, len(namesakes))
+	for i, group := range namesakes {
+		if names[i] = label(group[0]); len(group) > 1 {
+			names[i] += " ×" + number(len(group))
 		}
-		if width += len(name) + 2; width > listWidth && len(names) > 0 {
-			break
-		}
-		names = append(names, name)
-		left -= len(namesakes)
 	}
-	list := strings.Join(names, ", ")
+	p.list("on", names, func(i int) int { return len(namesakes[i]) })
+}
+
+// list prints the names that fit a line, and counts what the others stand for.
+func (p *printer) list(title string, names []string, standsFor func(i int) int) {
+	shown, left, width := 0, 0, len(title)
+	for i, name := range names {
+		if width += len(name) + 2; width <= listWidth || i == 0 {
+			shown++
+		} else {
+			left += standsFor(i)
+		}
+	}
+	text := "  " + title + ": " + strings.Join(names[:shown], ", ")
 	if left > 0 {
-		list += " and " + number(left) + " more"
+		text += " and " + number(left) + " more"
 		p.folded = true
 	}
-	p.text("  on: " + list)
+	p.text(text)
 }
 
 // rest sums up the faults of a rule that are not spelt out.
 func (p *printer) rest(faults [][]*model.Violation) {
 	p.folded = true
 	violations := slices.Concat(faults...)
-	text := "  … and " + count(len(faults), "more "+violations[0].Rule+" fault") + " on " + describeAll(violations)
+	text := "  … and " + count(len(violations), "more "+violations[0].Rule+" violation") + " on " + describeAll(violations)
 	p.line(span{faint, join(": ", text, paths(violations))})
 }
 
@@ -174,7 +184,7 @@ func (p *printer) rulesInBrief(sections []*section, limit int) {
 			return
 		}
 		violations := slices.Concat(s.faults...)
-		p.folded = p.folded || len(violations) > 1
+		p.folded = p.folded || len(distinctObjects(violations)) > 1
 		p.heading(violations, paths(violations))
 	}
 }
@@ -182,9 +192,9 @@ func (p *printer) rulesInBrief(sections []*section, limit int) {
 // paths names the first few properties, sets or ports that violations are about.
 func paths(violations []*model.Violation) string {
 	var names []string
-	for _, group := range groupBy(violations, func(v *model.Violation) string { return v.Path[strings.LastIndexByte(v.Path, '/')+1:] }) {
-		if path := group[0].Path; path != "" {
-			names = append(names, clip(path[strings.LastIndexByte(path, '/')+1:], maxNameRunes/2))
+	for _, group := range groupBy(violations, func(v *model.Violation) string { return leaf(v.Path) }) {
+		if name := leaf(group[0].Path); name != "" {
+			names = append(names, clip(name, maxNameRunes))
 		}
 	}
 	return some(names, 3)

@@ -2,8 +2,10 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"strings"
 
+	"github.com/heatcheck/heatcheck/internal/ifc"
 	"github.com/heatcheck/heatcheck/model"
 	"github.com/heatcheck/heatcheck/rules"
 )
@@ -42,11 +44,15 @@ func findingsOf(r *Report) []model.Violation {
 		}}
 	}
 	if r.Err != nil {
-		return []model.Violation{outcome(ruleRefused, "", "The file was refused: "+r.refusal(), "mend the file or export it again")}
+		v := outcome(ruleRefused, "", "The file was refused: "+r.refusal(), "")
+		if refusal := new(ifc.Refusal); errors.As(r.Err, &refusal) {
+			v.Line, v.Help = refusal.Line, "mend the file or export it again"
+		}
+		return []model.Violation{v}
 	}
 	list := r.Violations[:len(r.Violations):len(r.Violations)]
 	for _, requirement := range r.Unchecked {
-		list = append(list, outcome(ruleUnchecked, requirement, requirement+" was not checked: the objects that it applies to were not read.", uncheckedHelp))
+		list = append(list, outcome(ruleUnchecked, requirement, "Not checked, so not passed: "+requirement, uncheckedHelp))
 	}
 	return list
 }

@@ -74,6 +74,21 @@ func TestTextFitsTwoScreens(t *testing.T) {
 	}
 }
 
+func TestFaultsThatDifferOnlyInANamePrintAsOne(t *testing.T) {
+	r := Report{File: "a.ifc", Checked: 2}
+	add := func(n int, set, property string) {
+		r.Violations = append(r.Violations, violation(n, model.SeverityError, "property-unknown", set+"/"+property, property+" is not in the set."))
+	}
+	add(1, "Pset_A", "Panel")
+	add(1, "Pset_A", "Voltage")
+	add(2, "Pset_A", "Voltage")
+	add(2, "Pset_B", "Colour")
+	r.Violations = append(r.Violations, violation(2, model.SeverityWarning, "port-flow-conflict", "AirIn", "Two inlets meet."))
+	wantAll(t, render(t, "text", Options{}, r),
+		"2 × IfcCoil  a.ifc:101\n  Voltage is not in the set.\n  2 like this: Voltage, Panel (on 1)\n  on: \"HC-1\", \"HC-2\"\n",
+		"a.ifc:102\n  Colour is not in the set.\n  help:", "  AirIn: Two inlets meet.")
+}
+
 func TestOutputIgnoresTheOrderOfViolations(t *testing.T) {
 	r, shuffled := export(300), export(300)
 	r.Time, shuffled.Time = plant().Time, plant().Time

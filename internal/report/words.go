@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
@@ -113,18 +112,34 @@ func describeAll(violations []*model.Violation) string {
 	if len(objects) == 1 {
 		return describe(objects[0])
 	}
-	occurrences := 0
+	noun, occurrences := "type", 0
 	for _, v := range objects {
 		occurrences += v.Occurrences
+		if !isType(v) {
+			noun = "object"
+		}
 	}
-	text := count(len(objects), "object")
-	if classes := groupBy(objects, func(v *model.Violation) string { return v.Class }); len(classes) == 1 {
-		text = fmt.Sprintf("%s × %s", number(len(objects)), objects[0].Class)
+	text := count(len(objects), noun)
+	if classes := groupBy(objects, func(v *model.Violation) string { return v.Class }); len(classes) <= 2 {
+		text = ""
+		for _, class := range classes {
+			text = join(", ", text, number(len(class))+" × "+cmp.Or(class[0].Class, "the model"))
+		}
 	}
-	if occurrences > 0 {
+	if noun == "type" && occurrences > 0 {
 		text += " (" + count(occurrences, "occurrence") + ")"
 	}
 	return text
+}
+
+func isType(v *model.Violation) bool { return v.Occurrences > 0 || strings.HasSuffix(v.Class, "Type") }
+
+// sentence returns v's message, after the name of its port where the message lacks it.
+func sentence(v *model.Violation) string {
+	if name := leaf(v.Path); strings.HasPrefix(v.Rule, "port-") && !strings.Contains(v.Message, name) {
+		return name + ": " + v.Message
+	}
+	return v.Message
 }
 
 // distinctObjects returns the first violation on each object.
