@@ -96,6 +96,7 @@ type Issue struct {
 	Key   string
 	Seq   int64
 	State State
+	// Title is empty where only the stamp is to change.
 	Title string
 	// Head and Foot are always written, and as many Items between them as fit.
 	Head, Items, Foot []Line

@@ -52,7 +52,7 @@ func parseStamp(line string) (Stamp, bool) {
 
 // Retitle returns the title that an issue should have: the present one, if a person chose it.
 func (s Stamp) Retitle(present string, issue *Issue) string {
-	if s.title == digestOf(present) {
+	if issue.Title != "" && s.title == digestOf(present) {
 		return issue.Title
 	}
 	return present
@@ -96,9 +96,16 @@ func (f Format[Part]) Merge(old []Part, issue *Issue) (merged []Part, changed bo
 	before, after := old, []Part(nil)
 	if at >= 0 {
 		before, after = old[:at], old[at+1:]
-		if own, ok := f.ownFrom(before, was.text); ok {
-			before = before[:own]
+	}
+	if issue.Title == "" {
+		stamp := Stamp{Key: issue.Key, Seq: issue.Seq, State: issue.State, title: was.title, text: was.text}
+		if stamp == was {
+			return old, false
 		}
+		return slices.Concat(before, []Part{f.Mark(stamp.String())}, after), true
+	}
+	if own, ok := f.ownFrom(before, was.text); ok {
+		before = before[:own]
 	}
 	if len(before) > 0 && strings.TrimSpace(f.Text(before[len(before)-1])) != "" {
 		before = slices.Concat(before, f.Space)

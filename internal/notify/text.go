@@ -3,7 +3,8 @@ package notify
 import (
 	"strings"
 	"unicode"
-	"unicode/utf8"
+
+	"github.com/heatcheck/heatcheck/internal/clip"
 )
 
 const (
@@ -41,10 +42,14 @@ func Strong(text string) Span { return Span{Text: text, Style: StyleStrong} }
 func Link(text, url string) Span { return Span{Text: text, Style: StyleLink, URL: url} }
 
 // Name is a name from outside. Plain formats put it in quotation marks.
-func Name(text string) Span { return Span{Text: Clip(Clean(text), maxNameBytes), Style: StyleName} }
+func Name(text string) Span {
+	return Span{Text: clip.Bytes(Clean(text), maxNameBytes), Style: StyleName}
+}
 
 // Quote is any other text that holds something from outside.
-func Quote(text string) Span { return Span{Text: Clip(Clean(text), maxQuoteBytes), Style: StyleQuote} }
+func Quote(text string) Span {
+	return Span{Text: clip.Bytes(Clean(text), maxQuoteBytes), Style: StyleQuote}
+}
 
 // Plain returns the span for a format that has no markup.
 func (s Span) Plain() string {
@@ -98,21 +103,12 @@ func Clean(text string) string {
 	}, text))
 }
 
-// Clip shortens text to at most limit bytes, between characters.
-func Clip(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	end := limit - len("…")
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return text[:end] + "…"
-}
+// Title returns Inert text that any tracker's title can hold.
+func Title(text string) string { return clip.Bytes(Inert(text), maxTitleBytes) }
 
-// Title makes text safe where nothing can be quoted. Signs that could begin a
+// Inert makes text safe where nothing can be quoted. Signs that could begin a
 // mention, a reference, a link, markup or a formula become their look-alikes.
-func Title(text string) string {
+func Inert(text string) string {
 	runes := []rune(Clean(text))
 	for i, r := range runes {
 		joined := i+1 < len(runes) && runes[i+1] != ' '
@@ -124,5 +120,5 @@ func Title(text string) string {
 	if len(runes) > 0 && strings.ContainsRune("=+-＝＋－＠", runes[0]) {
 		runes = append([]rune{'\''}, runes...)
 	}
-	return Clip(string(runes), maxTitleBytes)
+	return string(runes)
 }

@@ -138,12 +138,11 @@ func (t *Tracker) Create(ctx context.Context, want *notify.Issue) (notify.Remote
 	var made topic
 	err = t.call(ctx, "create a topic", http.MethodPost, "/topics", body, &made)
 	if httpclient.Verdict(err).Status == http.StatusConflict && p.version == bcf.Version30 {
-		if existing, err := t.Get(ctx, body.text("guid")); !errors.Is(err, notify.ErrGone) {
-			existing.Stamp = notify.Stamp{} // It may lack its viewpoint, so it must not look complete.
-			return existing, err
+		err = t.call(ctx, "read a topic", http.MethodGet, topicPath(body.text("guid")), nil, &made)
+		if errors.Is(notify.OrGone(err), notify.ErrGone) { // A deleted topic, or one in another project, has the GUID.
+			delete(body, "guid")
+			err = t.call(ctx, "create a topic", http.MethodPost, "/topics", body, &made)
 		}
-		delete(body, "guid") // A deleted topic, or one in another project, has it.
-		err = t.call(ctx, "create a topic", http.MethodPost, "/topics", body, &made)
 	}
 	if err != nil {
 		return notify.Remote{}, err

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/heatcheck/heatcheck/internal/clip"
 	"github.com/heatcheck/heatcheck/internal/httpclient"
 	"github.com/heatcheck/heatcheck/internal/notify"
 )
@@ -53,7 +54,7 @@ func (c *Chat) Send(ctx context.Context, m *notify.Message) error {
 
 func plain(text string, limit int) object {
 	for len(escape(text)) > limit { // Cut before escaping, so as to split no entity.
-		text = notify.Clip(text, min(limit, len(text)*9/10))
+		text = clip.Bytes(text, min(limit, len(text)*9/10))
 	}
 	return object{"type": "plain_text", "text": escape(text), "emoji": false}
 }

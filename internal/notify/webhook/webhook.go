@@ -86,6 +86,10 @@ func (e *Endpoint) Send(ctx context.Context, m *notify.Message) error {
 			"Webhook-Id":   {id}, "Webhook-Timestamp": {timestamp}, "Webhook-Signature": {strings.Join(signatures, " ")},
 		},
 	})
+	if verdict := httpclient.Verdict(err); verdict.Status == http.StatusGone { // The endpoint wants no more.
+		verdict.RetryAfter = time.Hour
+		err = &verdict
+	}
 	if err != nil {
 		return fmt.Errorf("post an event: %w", err)
 	}
