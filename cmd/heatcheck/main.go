@@ -27,11 +27,12 @@ type commands struct {
 	Policy policyCommand `cmd:"" group:"Requirements" help:"Apply or show a model's policy."`
 	Waive  waiveCommand  `cmd:"" group:"Requirements" help:"Accept violations, withdraw a waiver, or list the waivers."`
 
-	Serve       serveCommand       `cmd:"" group:"Operations" help:"Run heatcheck as a service."`
-	Replay      replayCommand      `cmd:"" group:"Operations" help:"Audit the recorded results, or rebuild the database."`
-	Log         logCommand         `cmd:"" group:"Operations" help:"Export or import the history."`
-	DeadLetters deadLettersCommand `cmd:"" group:"Operations" help:"List or resubmit records that could not be processed."`
-	Version     versionCommand     `cmd:"" group:"Operations" help:"Print the version and the ruleset."`
+	Serve        serveCommand        `cmd:"" group:"Operations" help:"Run heatcheck as a service."`
+	Destinations destinationsCommand `cmd:"" group:"Operations" help:"Show, test or rehearse the deliveries to trackers, chats and webhooks."`
+	Replay       replayCommand       `cmd:"" group:"Operations" help:"Audit the recorded results, or rebuild the database."`
+	Log          logCommand          `cmd:"" group:"Operations" help:"Export or import the history."`
+	DeadLetters  deadLettersCommand  `cmd:"" group:"Operations" help:"List or resubmit records that could not be processed."`
+	Version      versionCommand      `cmd:"" group:"Operations" help:"Print the version and the ruleset."`
 }
 
 const description = `Continuous integration for building models: checks the coils, heat exchangers, cooled beams and tube bundles of IFC files, and remembers what it found.

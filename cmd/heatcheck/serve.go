@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/heatcheck/heatcheck/consumer"
 	"github.com/heatcheck/heatcheck/internal/eventlog/kafkalog"
 )
 
@@ -19,6 +20,7 @@ const (
 type serveCommand struct {
 	Roles         []string      `enum:"api,validator,deliveries" default:"api,validator,deliveries" help:"What this instance runs: any of ${enum}."`
 	CommitTimeout time.Duration `default:"10m" help:"How long an unfinished commit may go without a new part before it is rejected."`
+	publicURLFlag
 	storage
 }
 
@@ -56,6 +58,14 @@ func (c *serveCommand) Run(e *environment) error {
 	var tasks []func(context.Context) error
 	if c.has(roleValidator) {
 		tasks = append(tasks, validator.Run)
+	}
+
+	if c.has(roleDeliveries) {
+		deliveries := &consumer.Deliveries{Destinations: e.config.Destinations, Options: c.deliveryOptions(s, logger)}
+		if err := deliveries.Register(e.ctx); err != nil {
+			return err
+		}
+		tasks = append(tasks, deliveries.Run)
 	}
 
 	running, ctx := errgroup.WithContext(e.ctx)

@@ -3,6 +3,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,6 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/heatcheck/heatcheck/internal/delivery"
 	"github.com/heatcheck/heatcheck/internal/suggest"
 )
 
@@ -34,7 +36,8 @@ type File struct {
 
 // Sections is the settings that have no flag.
 type Sections struct {
-	Policy Policies `yaml:"policy"`
+	Policy       Policies               `yaml:"policy"`
+	Destinations []delivery.Destination `yaml:"destinations"`
 }
 
 // Load reads the file at path, or with "" the default one if there is any.
@@ -93,7 +96,10 @@ func (f *File) parse(text []byte, flags []string) error {
 			return err
 		}
 	}
-	return f.Policy.validate()
+	for i := range f.Destinations {
+		f.Destinations[i].ResolveFiles(f.Path)
+	}
+	return cmp.Or(f.Policy.validate(), delivery.Validate(f.Destinations))
 }
 
 func (f *File) sections() map[string]any {
