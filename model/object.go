@@ -69,7 +69,7 @@ type Ancestor struct {
 	// IFC2X3, where only that tells an air handler from a boiler.
 	TypeClass string `json:"typeClass,omitzero"`
 	// PredefinedType is the ancestor's effective one, and UserType the name
-	// that it gives for USERDEFINED.
+	// that it gives for USERDEFINED, or instead where its class has none.
 	PredefinedType string `json:"predefinedType,omitzero"`
 	UserType       string `json:"userType,omitzero"`
 	// Via is the relation that leads there, or empty for a mix of relations.

@@ -68,6 +68,15 @@ func build(s *schema.Schema, o, typ *model.Object) Element {
 	return e
 }
 
+// NamedType returns UserType or, for a class that has no predefined type and
+// inherits none, the name that is given instead: an IfcSystem's ObjectType.
+func (e *Element) NamedType() string {
+	if e.PredefinedType != "" || e.Class == nil || e.Class.PredefinedType != nil {
+		return e.UserType
+	}
+	return strings.TrimSpace(e.Object.Attribute(e.Class.UserTypeAttribute))
+}
+
 // EnumerationsDiffer reports whether the occurrence and its type both have a
 // predefined type, but from different enumerations. The type's then means
 // nothing for the occurrence.

@@ -43,15 +43,13 @@ func schemas() []*schema.Schema {
 	return all
 }
 
-// newClassSet asks about every class that can have objects.
+// newClassSet asks about abstract classes too, since exporters do write them.
 func newClassSet(matchOf func(*schema.Schema, *schema.Class) match) classSet {
 	var set classSet
 	for _, s := range schemas() {
 		matches := make([]match, len(s.Classes()))
 		for i, class := range s.Classes() {
-			if !class.Abstract {
-				matches[i] = matchOf(s, class)
-			}
+			matches[i] = matchOf(s, class)
 		}
 		set = append(set, schemaMatches{s, matches})
 	}
@@ -65,10 +63,6 @@ func (set classSet) match(s *schema.Schema, class *schema.Class) match {
 		}
 	}
 	return never
-}
-
-func (set classSet) empty() bool {
-	return !slices.ContainsFunc(set, func(in schemaMatches) bool { return slices.Max(in.matches) != never })
 }
 
 // reachOf returns the classes that an applicability can match: those of its
@@ -123,15 +117,6 @@ func classesToCover(specs []*Spec) []string {
 			}
 		}
 	}
-	// An abstract class stands in for several subclasses where it adds nothing.
-	for root := range allClasses {
-		adds := func(class *schema.Class) bool {
-			return !class.Abstract && !names.covers(class) && scope.KindOf(class) == scope.NoKind
-		}
-		if root.Abstract && !names.covers(root) && names.count(root.Family()) > 2 && !inAnySchema(root.Name, adds) {
-			names[root.Name] = true
-		}
-	}
 	// A name goes where a superclass does its work in every schema.
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(names)), func(name string) bool {
 		delete(names, name)
@@ -150,15 +135,6 @@ func (names classList) covers(class *schema.Class) bool {
 		class = class.Parent
 	}
 	return class != nil
-}
-
-func (names classList) count(classes []*schema.Class) (n int) {
-	for _, class := range classes {
-		if names[class.Name] {
-			n++
-		}
-	}
-	return n
 }
 
 // inAnySchema reports whether the named class or a subclass passes a test.

@@ -42,7 +42,7 @@ func (f *entityFacet) acceptsClass(s *schema.Schema, class *schema.Class, typeCl
 // acceptsType accepts a user-defined type by its own name and as USERDEFINED.
 func (f *entityFacet) acceptsType(predefined, user string) bool {
 	return f.predefinedType == nil || predefined != "" && f.predefinedType.acceptsText(predefined) ||
-		predefined == enrich.UserDefined && user != "" && f.predefinedType.acceptsText(user)
+		user != "" && f.predefinedType.acceptsText(user)
 }
 
 func (on subject) typeClass() string {
@@ -54,7 +54,7 @@ func (on subject) typeClass() string {
 
 func (on subject) predefinedType() (predefined, user string) {
 	e := enrich.New(on.schema, on.object, on.typ)
-	return e.PredefinedType, e.UserType
+	return e.PredefinedType, e.NamedType()
 }
 
 func (f *entityFacet) holds(on subject) bool {
@@ -86,6 +86,9 @@ func (f *entityFacet) explain(on subject, _ cardinality, values model.Values) st
 	}
 	if user != "" {
 		found += " (" + quote(user) + ")"
+		if predefined == "" {
+			found = "it is " + quote(user)
+		}
 		values["userType"] = model.Text(user)
 	}
 	return "The predefined type must be " + f.predefinedType.phrase(plainText) + ", but " + found + "."

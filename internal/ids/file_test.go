@@ -50,7 +50,10 @@ func TestAnIFC2X3AirHandler(t *testing.T) {
 #12=IFCPROJECT('000000000000000000000C',$,'Project',$,$,$,$,$,#11);
 #13=IFCMATERIAL('Copper');
 #14=IFCPROPERTYSINGLEVALUE('Grade',$,IFCLABEL('CW024A'),$);
-#15=IFCEXTENDEDMATERIALPROPERTIES(#13,(#14),$,'Alloy');`
+#15=IFCEXTENDEDMATERIALPROPERTIES(#13,(#14),$,'Alloy');
+#16=IFCSYSTEM('000000000000000000000G',$,'SA-1',$,'Supply air');
+#17=IFCRELASSIGNSTOGROUP('000000000000000000000H',$,$,$,(#5),$,#16);
+#18=IFCFLOWSEGMENTTYPE('000000000000000000000I',$,'Abstract',$,$,$,$,$,$);`
 	inStorey := partOf(entity("IFCBUILDINGSTOREY", ""))
 	for applicability, want := range map[string]string{
 		entity("IFCFAN", ""):                                            "Fan",
@@ -59,6 +62,9 @@ func TestAnIFC2X3AirHandler(t *testing.T) {
 		partOf(entity("IFCBOILER", "")):                                 "",
 		with("relation", "IFCRELCONTAINEDINSPATIALSTRUCTURE", inStorey): "AHU Fan",
 		with("relation", "IFCRELAGGREGATES", inStorey):                  "",
+		entity("IFCSYSTEM", "Supply air"):                               "SA-1",
+		partOf(entity("IFCSYSTEM", "Supply air")):                       "Fan",
+		entity("IFCFLOWSEGMENTTYPE", ""):                                "Abstract",
 		attribute("Elevation", "3"):                                     "Roof",
 		property("Alloy", "Grade", ""):                                  "Copper",
 	} {

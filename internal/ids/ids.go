@@ -128,8 +128,11 @@ func (sp *Spec) Check(s *schema.Schema, units []model.Unit, o, typ *model.Object
 // to nothing, though it NeedsElement.
 func (sp *Spec) NoElement() model.Finding {
 	message := "The model must have at least one " + sp.selection(subject{}) + ", but it has none."
-	if e := sp.entity(); e != nil && e.classes.empty() {
-		message += " A class in an IDS does not stand for its subclasses, and no object is of an abstract class."
+	hasSubclasses := func(l literal) bool {
+		return inAnySchema(l.text, func(class *schema.Class) bool { return class.Upper != l.text })
+	}
+	if e := sp.entity(); e != nil && slices.ContainsFunc(e.name.literals, hasSubclasses) {
+		message += " A class in an IDS does not stand for its subclasses."
 	}
 	return sp.finding(sp.path, message, sp.help, model.Values{})
 }

@@ -96,7 +96,7 @@ func TestClasses(t *testing.T) {
 	for applicability, want := range map[string]string{
 		entity("IFCCOIL", ""):                       "",
 		entity("IFCCOOLEDBEAMTYPE", ""):             "",
-		entity("IFCELEMENT", ""):                    "",
+		entity("IFCELEMENT", ""):                    "IfcElement",
 		entity("IFCWALL", "") + material(""):        "IfcWall",
 		entity("pattern=IFCWALL.*", ""):             "IfcWall IfcWallType",
 		entity("IFCPUMP", ""):                       "IfcFlowMovingDevice",

@@ -149,7 +149,7 @@ func (w *worker) ancestor(n node, via model.Relation) model.Ancestor {
 			typ = w.outline(types[0]).object
 		}
 		e := enrich.New(w.schema, o, typ)
-		kind := model.Ancestor{Class: o.Class, PredefinedType: e.PredefinedType, UserType: e.UserType}
+		kind := model.Ancestor{Class: o.Class, PredefinedType: e.PredefinedType, UserType: e.NamedType()}
 		if typ != nil && w.schema.Name == schema.IFC2X3 {
 			kind.TypeClass = typ.Class
 		}
