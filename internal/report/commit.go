@@ -88,7 +88,8 @@ func (p *printer) commitBody(results []*model.Result, last *model.ResultData) {
 		p.resolved(group)
 	}
 	p.unchecked(last.Unchecked)
-	p.foldNote()
+	// Not a bare --all: a second commit has nothing to show, and to waive it means every violation.
+	p.foldNote("heatcheck results --model " + results[0].Subject + " --all")
 	p.line(verdict(last.Passed, last.FailOn), span{text: ": " + commitSummary(last)})
 }
 
@@ -137,7 +138,7 @@ func reasonInWords(reason string) string {
 }
 
 func commitSummary(d *model.ResultData) string {
-	some := func(n int, what string) string {
+	counted := func(n int, what string) string {
 		if n == 0 {
 			return ""
 		}
@@ -147,15 +148,18 @@ func commitSummary(d *model.ResultData) string {
 	if n := len(d.Unchecked); n > 0 {
 		text += ", " + count(n, "requirement") + " unchecked"
 	}
-	events := join(", ", some(d.Opened, "opened"), some(d.Changed, "changed"), some(d.Resolved, "resolved"))
+	events := join(", ", counted(d.Opened, "opened"), counted(d.Changed, "changed"), counted(d.Resolved, "resolved"))
 	text += " (" + cmp.Or(events, "nothing opened or resolved") + ")."
 	if d.Change != "" && d.Change != model.TypeModelChanged {
 		return text
 	}
 	o := d.Objects
 	if o.Total == 0 && o.Removed == 0 {
-		return text + " The model holds nothing in scope; --scope mep takes in every distribution element."
+		return text + " Nothing in the model is in scope."
 	}
-	edits := join(", ", some(o.Added, "added"), some(o.Changed, "changed"), some(o.Removed, "removed"))
-	return text + " " + count(o.Total, "object") + ", " + cmp.Or(edits, "none changed") + "."
+	if o.Added == o.Total && o.Removed == 0 {
+		return text + " " + count(o.Total, "new object") + "."
+	}
+	edits := join(", ", counted(o.Added, "added"), counted(o.Changed, "changed"), counted(o.Removed, "removed"))
+	return text + " " + count(o.Total, "object") + ": " + cmp.Or(edits, "none changed") + "."
 }

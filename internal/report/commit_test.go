@@ -39,11 +39,11 @@ Opened 1
 Resolved 1 (fixed)
   error property-unknown  IfcCoil "HC-2"  UA
 
-Passed: 1 warning open (1 opened, 1 resolved). 12 objects, 2 changed.
+Passed: 1 warning open (1 opened, 1 resolved). 12 objects: 2 changed.
 `},
 		"quiet": {[]*model.Result{
 			result(model.TypeCommitChecked, model.ResultData{Verdict: &model.Verdict{Open: model.Counts{Error: 2}, Objects: model.ObjectCounts{Total: 12}}}),
-		}, "tower/hvac  commit c-17\nFailed: 2 errors open (nothing opened or resolved). 12 objects, none changed.\n"},
+		}, "tower/hvac  commit c-17\nFailed: 2 errors open (nothing opened or resolved). 12 objects: none changed.\n"},
 		"waiver": {[]*model.Result{
 			result(model.TypeViolationResolved, model.ResultData{Violation: &coil, Reason: model.ReasonWaived}),
 			result(model.TypeCommitChecked, model.ResultData{
@@ -65,6 +65,15 @@ Passed: 1 warning open (1 opened, 1 resolved). 12 objects, 2 changed.
 			}
 		})
 	}
+	var many []*model.Result
+	for _, v := range export(500).Violations {
+		many = append(many, result(model.TypeViolationResolved, model.ResultData{Violation: &v, Reason: model.ReasonWaived}))
+	}
+	var out strings.Builder
+	if err := WriteCommit(&out, append(many, result(model.TypeCommitChecked, model.ResultData{Verdict: &model.Verdict{}})), Options{}); err != nil {
+		t.Fatal(err)
+	}
+	wantAll(t, out.String(), "Resolved 500 (waived)", "heatcheck results --model tower/hvac --all")
 	if WriteCommit(&bytes.Buffer{}, []*model.Result{result(model.TypeViolationOpened, model.ResultData{Violation: &beam})}, Options{}) == nil {
 		t.Error("a commit with no verdict is written")
 	}

@@ -155,7 +155,7 @@ func TestCSV(t *testing.T) {
 
 func TestHTML(t *testing.T) {
 	text := render(t, "html", Options{}, everything()...)
-	wantAll(t, text, "&lt;script&gt;alert(1)", "the file is cut short", "Not checked:", "--scope mep would check 41", "19.1 °C", guid(4))
+	wantAll(t, text, "&lt;script&gt;alert(1)", "the file is cut short", "not passed:</b> ids/walls", "--scope mep would check 41", "19.1 °C", guid(4))
 	if outside := regexp.MustCompile(`<script|<link|<img|url\(|@import|href="[^#]|\x1b|\x{202e}`).FindString(text); outside != "" {
 		t.Errorf("the page holds %q", outside)
 	}

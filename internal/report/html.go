@@ -116,7 +116,7 @@ func (b *pageBuilder) fault(fault []*model.Violation) pageFault {
 		f.Alike = number(len(names)) + " like this: " + some(names, maxAlike)
 	}
 	if len(violations) > 1 {
-		f.On = describeAll(violations)
+		f.On = count(len(violations), "object")
 	}
 	if f.First.Class == "" {
 		return f

@@ -208,18 +208,19 @@ func (p *printer) unchecked(requirements []string) {
 			p.line(span{faint, "… and " + count(len(requirements)-i, "more unchecked requirement")})
 			break
 		}
-		p.line(span{yellow, "unchecked"}, span{bold, " " + p.shorten(requirement)})
+		p.line(span{yellow, "unchecked"}, span{text: " " + p.shorten(requirement)})
 	}
 	if len(requirements) > 0 {
-		p.text("  The objects that this applies to were not read, so it has not passed.")
+		p.text("  What is not checked does not pass.")
 		p.line(span{bold, "  help:"}, span{text: " " + uncheckedHelp})
 		p.line()
 	}
 }
 
-func (p *printer) foldNote() {
+// foldNote names what unfolds the output, if any was folded.
+func (p *printer) foldNote(unfold string) {
 	if p.folded {
-		p.line(span{faint, "Some of this is folded: --all lists every fault and every object."})
+		p.line(span{faint, "Some of this is folded: " + unfold + " lists every fault and every object."})
 	}
 	p.folded = false
 }

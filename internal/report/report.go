@@ -105,7 +105,9 @@ func (r *Report) fileOf(v *model.Violation) string {
 
 // refusal returns the cause of r.Err without the file's name, which every
 // format gives beside it.
-func (r *Report) refusal() string { return strings.TrimPrefix(r.Err.Error(), r.File+": ") }
+func (r *Report) refusal() string {
+	return strings.TrimPrefix(strings.TrimPrefix(r.Err.Error(), r.File+": "), "open "+r.File+": ")
+}
 
 func (r *Report) time() time.Time {
 	if t, err := time.Parse(time.RFC3339, r.Time); err == nil {

@@ -57,7 +57,7 @@ func findingsOf(r *Report) []model.Violation {
 	return list
 }
 
-const uncheckedHelp = "commit the model again, with a scope that covers them"
+const uncheckedHelp = "commit the model's file with a scope that covers it"
 
 // account tells a cause in a few lines of plain text: what is wrong, what to do, and where.
 func account(r *Report, c Cause, limit int) string {

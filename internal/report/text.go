@@ -29,7 +29,7 @@ func (p *printer) report(r *Report) {
 	p.fileOf = r.fileOf
 	p.violations(sorted(r.Violations), maxFaults)
 	p.unchecked(r.Unchecked)
-	p.foldNote()
+	p.foldNote("--all")
 	if note := emptyScope(r); note != "" && len(r.Unchecked) == 0 {
 		p.line(span{yellow, "Nothing to check"}, span{text: ": " + about(r) + "."})
 		p.text(note)
