@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"encoding/csv"
+	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,7 +14,7 @@ const maxCellRunes = 16_000
 
 func writeCSV(out *bufio.Writer, reports []Report, _ Options) error {
 	// Excel reads UTF-8 only after a byte-order mark.
-	out.WriteString("\uFEFF")
+	fmt.Fprint(out, "\uFEFF")
 	w := csv.NewWriter(out)
 	w.UseCRLF = true
 	header := []string{

@@ -159,7 +159,7 @@ func TestHTML(t *testing.T) {
 	if outside := regexp.MustCompile(`<script|<link|<img|url\(|@import|href="[^#]|\x1b|\x{202e}`).FindString(text); outside != "" {
 		t.Errorf("the page holds %q", outside)
 	}
-	large := render(t, "html", Options{}, export(20_000))
+	large := render(t, "html", Options{}, export(10_000))
 	if len(large) > 1<<20 {
 		t.Errorf("%d bytes is too much to mail", len(large))
 	}

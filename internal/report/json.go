@@ -66,12 +66,11 @@ func writeJSONLine(out *bufio.Writer, value any) error {
 		}
 		r, size := utf8.DecodeRune(data[i:])
 		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
-			out.Write(data[start:i])
-			fmt.Fprintf(out, `\u%04x`, r)
+			fmt.Fprintf(out, `%s\u%04x`, data[start:i], r)
 			start = i + size
 		}
 		i += size
 	}
-	out.Write(data[start:])
-	return out.WriteByte('\n')
+	_, err = out.Write(append(data[start:], '\n'))
+	return err
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"encoding/xml"
+	"fmt"
 	"strings"
 
 	"github.com/heatcheck/heatcheck/model"
@@ -53,7 +54,7 @@ func writeJUnit(out *bufio.Writer, reports []Report, _ Options) error {
 		all.Failures += suite.Failures
 		all.Errors += suite.Errors
 	}
-	out.WriteString(xml.Header)
+	fmt.Fprint(out, xml.Header)
 	encoder := xml.NewEncoder(out)
 	encoder.Indent("", "  ")
 	if err := encoder.Encode(all); err != nil {

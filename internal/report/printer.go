@@ -38,17 +38,18 @@ type printer struct {
 type span struct{ style, text string }
 
 func (p *printer) line(spans ...span) {
+	line := p.out.AvailableBuffer()
 	if len(spans) > 0 {
-		p.out.WriteString(p.indent)
+		line = append(line, p.indent...)
 	}
 	for _, s := range spans {
 		text := Plain(s.text)
 		if p.options.Color && s.style != "" && text != "" {
 			text = "\x1b[" + s.style + "m" + text + "\x1b[0m"
 		}
-		p.out.WriteString(text)
+		line = append(line, text...)
 	}
-	p.out.WriteByte('\n')
+	_, _ = p.out.Write(append(line, '\n')) // Flush reports a failure.
 }
 
 func (p *printer) text(text string) { p.line(span{text: text}) }

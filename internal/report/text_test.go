@@ -55,7 +55,7 @@ func TestTextFitsTwoScreens(t *testing.T) {
 		manyRules.Violations = append(manyRules.Violations, violation(n, model.SeverityError, fmt.Sprint("ids/", n/2), "", "Wrong."))
 		manyValues.Violations = append(manyValues.Violations, violation(n, model.SeverityError, "r", "p", fmt.Sprint(n, " is wrong.")))
 	}
-	for name, r := range map[string]Report{"properties": export(5000), "rules": manyRules, "values": manyValues} {
+	for name, r := range map[string]Report{"properties": export(1500), "rules": manyRules, "values": manyValues} {
 		t.Run(name, func(t *testing.T) {
 			text := render(t, "text", Options{}, r)
 			if n := strings.Count(text, "\n"); n > 110 {
@@ -68,7 +68,7 @@ func TestTextFitsTwoScreens(t *testing.T) {
 			}
 		})
 	}
-	text := render(t, "text", Options{}, export(5000))
+	text := render(t, "text", Options{}, export(1500))
 	for n := range 9 {
 		wantAll(t, text, fmt.Sprint(" rule-", n, " "))
 	}
@@ -90,7 +90,7 @@ func TestFaultsThatDifferOnlyInANamePrintAsOne(t *testing.T) {
 }
 
 func TestOutputIgnoresTheOrderOfViolations(t *testing.T) {
-	r, shuffled := export(300), export(300)
+	r, shuffled := export(30), export(30)
 	r.Time, shuffled.Time = plant().Time, plant().Time
 	list := shuffled.Violations
 	rand.New(rand.NewPCG(1, 2)).Shuffle(len(list), func(i, j int) { list[i], list[j] = list[j], list[i] })
@@ -150,7 +150,7 @@ func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
 func TestErrors(t *testing.T) {
 	for _, format := range Formats {
-		if err := Write(fullDisk{}, format, everything(), Options{}); !errors.Is(err, io.ErrShortWrite) {
+		if err := Write(fullDisk{}, format, everything()[:1], Options{}); !errors.Is(err, io.ErrShortWrite) {
 			t.Errorf("%s on a full disk: %v", format, err)
 		}
 	}

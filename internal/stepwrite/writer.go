@@ -48,11 +48,11 @@ type Writer struct {
 // New writes the header and opens the data section.
 func New(out io.Writer, h Header) *Writer {
 	w := &Writer{out: bufio.NewWriter(out), shared: map[string]Ref{}}
-	w.out.WriteString("ISO-10303-21;\nHEADER;\n")
-	w.out.Write(w.encode("FILE_DESCRIPTION", []any{[]any{"ViewDefinition [" + h.View + "]"}, "2;1"}))
-	w.out.Write(w.encode("FILE_NAME", []any{h.Name, h.Time, []any{""}, []any{""}, h.Application, h.Application, ""}))
-	w.out.Write(w.encode("FILE_SCHEMA", []any{[]any{h.Schema}}))
-	w.out.WriteString("ENDSEC;\nDATA;\n")
+	w.put([]byte("ISO-10303-21;\nHEADER;\n"))
+	w.put(w.encode("FILE_DESCRIPTION", []any{[]any{"ViewDefinition [" + h.View + "]"}, "2;1"}))
+	w.put(w.encode("FILE_NAME", []any{h.Name, h.Time, []any{""}, []any{""}, h.Application, h.Application, ""}))
+	w.put(w.encode("FILE_SCHEMA", []any{[]any{h.Schema}}))
+	w.put([]byte("ENDSEC;\nDATA;\n"))
 	return w
 }
 
@@ -75,17 +75,20 @@ func (w *Writer) Shared(class string, attributes ...any) Ref {
 
 // Close ends the file. It does not close the underlying writer.
 func (w *Writer) Close() error {
-	w.out.WriteString("ENDSEC;\nEND-ISO-10303-21;\n")
+	w.put([]byte("ENDSEC;\nEND-ISO-10303-21;\n"))
 	if err := w.out.Flush(); err != nil {
 		return fmt.Errorf("write the STEP file: %w", err)
 	}
 	return w.err
 }
 
+// put leaves a failure for Flush to report.
+func (w *Writer) put(data []byte) { _, _ = w.out.Write(data) }
+
 func (w *Writer) write(record []byte) Ref {
 	w.last++
-	w.out.Write(append(strconv.AppendInt(append(w.out.AvailableBuffer(), '#'), int64(w.last), 10), '='))
-	w.out.Write(record)
+	w.put(append(strconv.AppendInt(append(w.out.AvailableBuffer(), '#'), int64(w.last), 10), '='))
+	w.put(record)
 	return w.last
 }
 

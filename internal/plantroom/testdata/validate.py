@@ -1,6 +1,7 @@
 """Holds IFC files against IfcOpenShell: the schema, its rules and the geometry."""
 
 import sys
+from typing import Any
 
 import ifcopenshell
 import ifcopenshell.geom
@@ -15,7 +16,7 @@ def faults(path: str) -> list[str]:
     settings = ifcopenshell.geom.settings()
     for product in model.by_type("IfcProduct"):
         if product.Representation:
-            shape = ifcopenshell.geom.create_shape(settings, product)
+            shape: Any = ifcopenshell.geom.create_shape(settings, product)
             if not shape.geometry.faces:
                 found.append(f"{product.Name} has an empty shape")
         elif product.is_a("IfcElement") and not product.IsDecomposedBy:

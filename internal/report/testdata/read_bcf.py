@@ -29,7 +29,7 @@ def validate(path: Path, folder: Path) -> None:
 
 
 def read(path: Path) -> dict[str, Any]:
-    project = bcfxml.load(path)
+    project: Any = bcfxml.load(path)
     topics = {}
     for guid, handler in project.topics.items():
         (viewpoint,) = handler.viewpoints.values()
