@@ -9,35 +9,40 @@ import (
 	"github.com/heatcheck/heatcheck/internal/suggest"
 )
 
-// adviceKey is an unknown name: a set's, or a property's within a standard set.
+// adviceKey is an unknown name: a set's on a class, or a property's within a
+// standard set.
 type adviceKey struct {
-	set  *schema.Set
-	name string
+	class *schema.Class
+	set   *schema.Set
+	name  string
 }
 
 // adviceOn returns the help for an unknown name. Searching for it is slow, and
 // an exporter repeats one name on every element, so it is remembered.
-func (c *Checker) adviceOn(set *schema.Set, name string) string {
-	key := adviceKey{set, name}
-	help, ok := c.advice[key]
+func (in *inspection) adviceOn(set *schema.Set, name string) string {
+	key := adviceKey{set: set, name: name}
+	if set == nil {
+		key.class = in.Class
+	}
+	help, ok := in.advice[key]
 	if !ok {
 		if set == nil {
-			help = c.adviceOnSet(name)
+			help = in.adviceOnSet(key.class, name)
 		} else {
-			help = c.adviceOnProperty(set, name)
+			help = in.adviceOnProperty(set, name)
 		}
-		if c.advice == nil {
-			c.advice = map[adviceKey]string{}
+		if in.advice == nil {
+			in.advice = map[adviceKey]string{}
 		}
-		c.advice[key] = help
+		in.advice[key] = help
 	}
 	return help
 }
 
-// otherSchemas returns the other two schemas, the newer first.
+// otherSchemas returns the other two schemas, the nearer first.
 func (c *Checker) otherSchemas() []*schema.Schema {
 	var others []*schema.Schema
-	for _, name := range slices.Backward(schema.Names()) {
+	for _, name := range [...]string{schema.IFC4, schema.IFC4X3, schema.IFC2X3} {
 		if other, _ := schema.Lookup(name); other != c.schema {
 			others = append(others, other)
 		}
@@ -45,21 +50,36 @@ func (c *Checker) otherSchemas() []*schema.Schema {
 	return others
 }
 
-func (c *Checker) adviceOnSet(name string) string {
-	near := suggest.Nearest(name, c.schema.SetNames())
+func (c *Checker) adviceOnSet(class *schema.Class, name string) string {
+	const rename = "give it a prefix of your own, such as the company's or the project's name"
+	near := c.nearestSet(class, name)
 	if strings.EqualFold(near, name) {
 		return didYouMean(near, "")
 	}
 	for _, other := range c.otherSchemas() {
-		if other.Set(name) == nil {
-			continue
+		switch {
+		case other.Set(name) == nil:
+		case near == "" && other.Name > c.schema.Name:
+			return fmt.Sprintf("this set came with %s: export as that, or %s", release(other), rename)
+		default:
+			return fmt.Sprintf("this is an %s set; %s", release(other), didYouMean(near, rename))
 		}
-		if near != "" {
-			return fmt.Sprintf("this is an %s set; did you mean %s?", release(other), near)
-		}
-		return fmt.Sprintf("this is an %s set: export as %[1]s, or give it a prefix of your own", release(other))
 	}
-	return didYouMean(near, "give a set of your own a prefix of your own, such as the company's or the project's name")
+	return didYouMean(near, "if the set is your own, "+rename)
+}
+
+// nearestSet passes over sets for other classes, which would only trade one
+// finding for another. It judges by the class alone, as the answer is remembered.
+func (c *Checker) nearestSet(class *schema.Class, name string) string {
+	holder := inspection{Checker: c, typeUnknown: true}
+	holder.Class, holder.IsType = class, class.IsA("IfcTypeObject")
+	for names := c.schema.SetNames(); ; {
+		near := suggest.Nearest(name, names)
+		if near == "" || class == nil || holder.misfitOfTargets(c.schema.Set(near), true) == fits {
+			return near
+		}
+		names = slices.DeleteFunc(slices.Clone(names), func(n string) bool { return n == near })
+	}
 }
 
 func (c *Checker) adviceOnProperty(set *schema.Set, name string) string {
@@ -81,7 +101,18 @@ func (c *Checker) adviceOnProperty(set *schema.Set, name string) string {
 			return fmt.Sprintf("%s has it in this set, but %s does not: move it to a set of your own", release(other), release(c.schema))
 		}
 	}
-	return didYouMean(near, "move it to a set of your own; this one holds "+list(names, "and"))
+	if near != "" {
+		return didYouMean(near, "")
+	}
+	// "Voltage" for NominalVoltage is likely, but not certain enough to stand alone.
+	const move = "move it to a set of your own"
+	part := strings.ToLower(strings.ReplaceAll(name, " ", ""))
+	if longer := slices.DeleteFunc(slices.Clone(names), func(n string) bool {
+		return len(part) < 4 || !strings.HasSuffix(strings.ToLower(n), part)
+	}); len(longer) > 0 {
+		return didYouMean(list(longer, "or"), "") + " If not, " + move
+	}
+	return move + "; this one holds " + list(names, "and")
 }
 
 // renamed returns the set's name for a property whose name differs between the

@@ -31,8 +31,6 @@ func (in *inspection) misfitOf(set *schema.Set, inHistory bool) misfit {
 	switch {
 	case in.Class == nil:
 		return fits
-	case performance && in.Class.Name == "IfcPerformanceHistory":
-		return fits // it is judged with the element that the history is assigned to
 	case inHistory && !performance:
 		return notForHistories
 	}
@@ -143,16 +141,19 @@ func (in *inspection) checkApplicable(set *heldSet) {
 
 func (in *inspection) explainOtherClass(set *heldSet) (message, help string) {
 	wanted := targetNames(set.standard, func(t schema.Target) string { return t.Class.Name })
-	this := in.Class.Name
-	help = "remove the set, or export the element as the class that it is"
-	if in.schema.Name == schema.IFC2X3 && !in.IsType && set.standard.Targets[0].Class.IsA("IfcTypeObject") {
+	this, target := in.Class.Name, set.standard.Targets[0].Class
+	help = "move its values to a set of your own"
+	if own := in.commonSet(); own != "" && strings.HasSuffix(set.Name, "Common") && set.history == nil {
+		help = "use " + own + ", or " + help
+	}
+	switch {
+	case in.schema.Name == schema.IFC2X3 && !in.IsType && target.IsA("IfcTypeObject"):
 		if this += " with no type"; in.TypeClass != nil {
 			this = in.Class.Name + " typed by an " + in.TypeClass.Name
 		}
-		help = "remove the set, or assign a type of that class"
-	}
-	if own := in.commonSet(); own != "" && strings.HasSuffix(set.Name, "Common") && set.history == nil {
-		help += "; this class has " + own
+		help = fmt.Sprintf("if that is what it is, assign an %s; otherwise %s", target.Name, help)
+	case target.Is(in.Class) && !target.Abstract:
+		help = fmt.Sprintf("if that is what it is, export it as %s; otherwise %s", target.Name, help)
 	}
 	return fmt.Sprintf("%s is for %s, but this is an %s.", set.Name, wanted, this), help
 }

@@ -56,6 +56,9 @@ func (p *heldProperty) kind() (kind model.PropertyKind, certain bool) {
 // checkForm runs the form rules on the sets that the object holds itself, and
 // hides from the engineering rules the properties that they fault.
 func (in *inspection) checkForm() {
+	if in.Class != nil && in.Class.Name == "IfcPerformanceHistory" {
+		return // its sets are judged with the element that it is assigned to
+	}
 	in.checkSets(in.Object.Sets, nil)
 	for i := range in.Object.Histories {
 		history := &in.Object.Histories[i]

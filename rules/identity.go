@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -107,7 +106,11 @@ func malformedRecord(in *inspection) {
 		if fault.Detail != "" {
 			detail = clip.Bytes(strings.TrimSuffix(fault.Detail, "."), 300)
 		}
-		in.report(fault.Path, brief(cmp.Or(fault.Path, "Its record"))+" "+detail+".", help, model.Values{"fault": model.Text(brief(string(fault.Kind)))})
+		subject := "Its record"
+		if fault.Path != "" {
+			subject = quote(fault.Path)
+		}
+		in.report(fault.Path, subject+" "+detail+".", help, model.Values{"fault": model.Text(brief(string(fault.Kind)))})
 	}
 	if len(in.subject.MissingTypes) == 0 {
 		return

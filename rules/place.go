@@ -56,7 +56,7 @@ func placeRules() []Rule {
 func casingMissing(in *inspection) {
 	switch {
 	case in.Material == nil && !in.typeUnknown:
-		in.report("", "It has no material, so its casing's is unknown.", "assign the casing's material to it or to its type", nil)
+		in.report("", "No material is given for its casing.", "assign the casing's material to it or to its type", nil)
 	case in.Material != nil && in.Material.Kind == model.MaterialConstituents && !slices.ContainsFunc(in.Material.Parts, isCasing):
 		in.report("", "None of its material constituents is the casing.", "give the casing's constituent the Name or Category \"Casing\"", nil)
 	}

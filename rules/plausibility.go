@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/heatcheck/heatcheck/internal/enrich"
 	"github.com/heatcheck/heatcheck/internal/scope"
@@ -108,7 +109,7 @@ func negativeValue(in *inspection) {
 					return false
 				}
 				in.report(m.path(), fmt.Sprintf("%s is %s, but cannot be negative.", r.of(m.from.Name), in.written(m)),
-					"give it without the sign, for cooling as for heating; leave it unset if it is not known", model.Values{string(r): rounded(m.si)})
+					"give it without the sign, or leave it unset if it is not known", model.Values{string(r): rounded(m.si)})
 				return true
 			})
 		}
@@ -156,21 +157,22 @@ func temperatureImplausible(in *inspection) {
 
 // scaleAdvice guesses which scale an implausible temperature was meant on.
 func scaleAdvice(kelvin float64, unit model.Unit, tooHot bool) string {
-	number, inKelvin := unit.FromSI(kelvin), unit.Offset == 0
+	number, written := unit.FromSI(kelvin), stated(kelvin, unit)
+	inKelvin, inCelsius := unit.Offset == 0, unit.Offset != 0 && unit.Factor == 1
+	liquid := func(celsius float64) bool { return celsius > 0 && celsius <= 100 }
 	switch {
-	case inKelvin && number == 0:
+	case math.Abs(kelvin) < 1e-6:
 		return "leave it unset if it is not known or does not apply"
 	case inKelvin && !tooHot:
-		return fmt.Sprintf("%s: Celsius in a Kelvin project? Write %s, or make degrees Celsius the project's temperature unit",
-			stated(kelvin, unit), stated(number+zeroCelsius, unit))
-	case !inKelvin && number >= zeroCelsius && number <= zeroCelsius+100:
-		scale := "Celsius"
-		if unit.Factor != 1 {
-			scale = "Fahrenheit"
-		}
-		return fmt.Sprintf("%s: Kelvin in a %s project? Write %s", stated(kelvin, unit), scale, stated(number, unit))
-	case !inKelvin && tooHot && unit.Factor == 1 && number <= 212:
-		return fmt.Sprintf("%s: Fahrenheit in a Celsius project? Write %s", stated(kelvin, unit), computed((number-32)/1.8+zeroCelsius, unit))
+		return fmt.Sprintf("%s: Celsius in a Kelvin project? Write %s, or make degrees Celsius the project's temperature unit", written, stated(number+zeroCelsius, unit))
+	case inCelsius && liquid(number-zeroCelsius):
+		return fmt.Sprintf("%s: Kelvin in a Celsius project? Write %s", written, stated(number, unit))
+	case inCelsius && liquid((number-32)/1.8):
+		return fmt.Sprintf("%s: Fahrenheit in a Celsius project? Write %s", written, computed((number-32)/1.8+zeroCelsius, unit))
+	case liquid(kelvin):
+		return fmt.Sprintf("was Celsius taken for Kelvin on export? Then it is %s", stated(kelvin+zeroCelsius, unit))
+	case liquid(kelvin - 2*zeroCelsius):
+		return fmt.Sprintf("was Kelvin taken for Celsius on export? Then it is %s", stated(kelvin-zeroCelsius, unit))
 	default:
 		return "check the value against the project's temperature unit"
 	}
@@ -187,10 +189,10 @@ func sizeImplausible(in *inspection) {
 		switch {
 		case m.si == 0:
 			help = "leave it unset if it is not known"
-		case m.si/1000 >= low && m.si/1000 <= high && unit.Factor > 0.001:
-			help = fmt.Sprintf("millimetres in a project that is in %s? Write %s", brief(unit.Symbol), stated(unit.FromSI(m.si)/1000, unit))
-		case m.si*1000 >= low && m.si*1000 <= high && unit.Factor < 1:
-			help = fmt.Sprintf("metres in a project that is in %s? Write %s", brief(unit.Symbol), stated(unit.FromSI(m.si), unit))
+		case m.si/1000 >= low && m.si/1000 <= high:
+			help = "were millimetres taken for metres? Then it is " + stated(m.si/1000, unit)
+		case m.si*1000 >= low && m.si*1000 <= high:
+			help = "were metres taken for millimetres? Then it is " + stated(m.si*1000, unit)
 		}
 		in.report(m.path(), fmt.Sprintf("%s is %s, but %s is between %s and %s.", name, in.written(m), thing, computed(low, unit), computed(high, unit)), help, valuesOf(m))
 		in.hide(m.from.Property)

@@ -67,7 +67,7 @@ func notBelow(a, b measure) bool { return a.given() && b.given() && !above(b.si,
 func tubeDiameters(in *inspection) {
 	if inside, outside := in.tubeNumber(tubeCommon, "InsideDiameter"), in.tubeNumber(tubeCommon, "OutsideDiameter"); notBelow(inside, outside) {
 		in.report(inside.path(), fmt.Sprintf("InsideDiameter, %s, is not below OutsideDiameter, %s, which leaves the tube no wall.", in.written(inside), in.written(outside)),
-			"are the two swapped? The inside diameter is the outside one less twice the wall", valuesOf(inside, outside))
+			"are the two swapped or copied? The inside diameter is the outside one less twice the wall", valuesOf(inside, outside))
 	}
 }
 
