@@ -9,7 +9,7 @@ import ifcopenshell.validate
 
 
 def faults(path: str) -> list[str]:
-    model = ifcopenshell.open(path)
+    model: Any = ifcopenshell.open(path)
     log = ifcopenshell.validate.json_logger()
     ifcopenshell.validate.validate(model, log, express_rules=True)
     found = [str(statement) for statement in log.statements]
