@@ -14,15 +14,6 @@ import (
 	"github.com/heatcheck/heatcheck/model"
 )
 
-func readPath(t testing.TB, path string, scope model.Scope) *Model {
-	t.Helper()
-	m, err := ReadFile(t.Context(), path, Options{Coverage: model.Coverage{Scope: scope}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
 func TestReadingCases(t *testing.T) {
 	folder := testenv.Shared(t, "cases/reading")
 	data, err := os.ReadFile(filepath.Join(folder, "expected.json"))
@@ -61,23 +52,6 @@ func TestReadingCases(t *testing.T) {
 			}
 		})
 	}
-}
-
-// content returns the objects by key, without what is not content.
-func content(m *Model) map[string]model.Group {
-	var objects []*model.Object
-	for _, o := range m.Objects {
-		c := *o
-		c.Line, c.Faults = 0, nil
-		for _, f := range o.Faults {
-			c.Faults = append(c.Faults, model.Fault{Kind: f.Kind, Path: f.Path})
-		}
-		if c.LocalKey != "" {
-			c.GlobalID = ""
-		}
-		objects = append(objects, &c)
-	}
-	return model.GroupByKey(objects)
 }
 
 // realElements holds the number of distribution elements in each real model.
