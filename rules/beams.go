@@ -18,9 +18,9 @@ const (
 
 var (
 	passiveLeast = Threshold{Name: "beam-energy-balance.passive-min", Default: 0.85, below: "beam-energy-balance.passive-max",
-		Reason: "A passive beam has only its water. 15 % allows for glycol, and for rounding in a temperature difference of 2 or 3 K."}
+		Reason: "A passive beam has only its water. 15 % allows for rounding in a temperature difference of 2 or 3 K."}
 	passiveMost = Threshold{Name: "beam-energy-balance.passive-max", Default: 1.15,
-		Reason: "The same allowance, upwards."}
+		Reason: "15 % allows for rounding, and for glycol, which carries less heat than the water that is assumed."}
 	coolingLeast = Threshold{Name: "beam-energy-balance.cooling-min", Default: 0.25, below: "beam-energy-balance.cooling-max",
 		Reason: "Cool primary air can give much of an active beam's stated capacity, but hardly more than three quarters."}
 	coolingMost = Threshold{Name: "beam-energy-balance.cooling-max", Default: 1.15,

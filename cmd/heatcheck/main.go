@@ -24,6 +24,7 @@ type commands struct {
 	Results    resultsCommand    `cmd:"" group:"Models" help:"Show the results topic, or one element's history."`
 	Events     eventsCommand     `cmd:"" group:"Models" help:"Print a file's change events, and publish nothing."`
 
+	Rules  rulesCommand  `cmd:"" group:"Requirements" help:"List the rules, or explain one."`
 	Policy policyCommand `cmd:"" group:"Requirements" help:"Apply or show a model's policy."`
 	Waive  waiveCommand  `cmd:"" group:"Requirements" help:"Accept violations, withdraw a waiver, or list the waivers."`
 
