@@ -65,6 +65,10 @@ func (set classSet) match(s *schema.Schema, class *schema.Class) match {
 	return never
 }
 
+func (set classSet) empty() bool {
+	return !slices.ContainsFunc(set, func(in schemaMatches) bool { return slices.Max(in.matches) != never })
+}
+
 // reachOf returns the classes that an applicability can match: those of its
 // entity facet, or else those that all of its facets can speak of.
 func reachOf(applicability []facet) classSet {

@@ -38,8 +38,17 @@ func (p *parser) facet(e *element, attributes ...string) facet {
 func (p *parser) entity(e *element, attributes []string) *entityFacet {
 	p.expect(e, attributes, "name", "predefinedType")
 	name := p.constraint(p.needChild(e, "name"))
-	p.knownNames(name, "an IFC class in capitals", classNames)
-	return newEntityFacet(name, p.constraint(p.child(e, "predefinedType")))
+	for _, l := range name.literals {
+		if upper := strings.ToUpper(l.text); upper != l.text && className(upper) != upper {
+			p.refuse(l.line, "IDS writes a class in capitals: %s, not %s", upper, l.text)
+		}
+	}
+	p.knownNames(name, "an IFC class", classNames)
+	f := newEntityFacet(name, p.constraint(p.child(e, "predefinedType")))
+	if f.classes.empty() {
+		p.refuse(e.line, "there is no %s; IDS writes classes in capitals.%s", name.noun("IFC class", asWritten), name.hint())
+	}
+	return f
 }
 
 func (p *parser) relation(e *element) relation {
