@@ -69,6 +69,14 @@ func (d *Destination) maxNewIssues() int {
 	return *d.MaxNewIssues
 }
 
+// bcfVersion allows for YAML, which reads 3.0 as the number 3.
+func (d *Destination) bcfVersion() string {
+	if d.BCFVersion == "3" {
+		return bcf.Version30
+	}
+	return d.BCFVersion
+}
+
 // ResolveFiles passes the names of the secrets' files through resolve.
 func (d *Destination) ResolveFiles(resolve func(string) string) {
 	for _, file := range []*string{&d.URLFile, &d.SecretFile, &d.TokenFile, &d.ClientSecretFile, &d.RefreshTokenFile} {
@@ -169,8 +177,10 @@ func (d *Destination) validateTracker() error {
 		return errors.New("repository must be owner/name")
 	case d.Kind == "github" && d.root() == "https://github.com":
 		return errors.New("url must be the API's: https://api.github.com, which is the default")
-	case d.Kind != "github" && (d.Project == "") == (d.Repository == ""):
-		return errors.New("project must be set, and repository not as well")
+	case d.Project == "" && d.Repository == "":
+		return errors.New("project is missing")
+	case d.Project != "" && d.Repository != "":
+		return errors.New("project and repository mean the same: keep one")
 	case d.root() == "":
 		return errors.New("url is missing")
 	case d.maxNewIssues() < 0:
@@ -179,8 +189,8 @@ func (d *Destination) validateTracker() error {
 		return errors.New("labels must hold no space in Jira")
 	case d.Kind == "gitlab" && strings.Contains(strings.Join(d.Labels, ""), ","):
 		return errors.New("labels must hold no comma in GitLab")
-	case d.BCFVersion != "" && d.BCFVersion != bcf.Version21 && d.BCFVersion != bcf.Version30:
-		return errors.New(`bcf_version must be "2.1" or "3.0", in quotes`)
+	case d.bcfVersion() != "" && d.bcfVersion() != bcf.Version21 && d.bcfVersion() != bcf.Version30:
+		return errors.New("bcf_version must be 2.1 or 3.0")
 	case d.ClientID == "" && (d.RefreshTokenFile != "" || d.ClientSecretFile != "" || !d.ClientSecret.IsZero()):
 		return errors.New("client_id is missing")
 	case d.ClientID != "" && d.RefreshTokenFile == "" && d.Username == "":

@@ -41,7 +41,7 @@ func (d *Destination) service(o httpclient.Options) notify.Service {
 		}, o)
 	case "bcf":
 		return bcfapi.New(bcfapi.Config{
-			URL: d.root(), Project: d.Project, Version: d.BCFVersion, Username: d.Username, Token: token, Labels: labels,
+			URL: d.root(), Project: d.Project, Version: d.bcfVersion(), Username: d.Username, Token: token, Labels: labels,
 			ClientID: d.ClientID, ClientSecret: credential("client_secret", d.ClientSecret, d.ClientSecretFile), RefreshTokenFile: d.RefreshTokenFile,
 			TopicType: d.IssueType, OpenStatus: d.OpenStatus, ClosedStatus: d.ClosedStatus,
 		}, o)
