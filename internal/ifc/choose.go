@@ -78,14 +78,25 @@ func (w *worker) reachOf(n node) (why reach) {
 func (w *worker) scopeOf(n node, c *class) model.Scope {
 	var buffer [2]node
 	types := w.types(n, buffer[:0])
-	o, typ := model.Object{Class: c.Name}, (*model.Object)(nil)
+	pair, typ := [2]*class{c, nil}, (*model.Object)(nil)
 	if len(types) > 0 {
-		typ = w.outline(types[0]).object
+		pair[1], typ = w.nodeClass(types[0]), &w.probeType
+		typ.Class = pair[1].Name
 	}
+	w.probe.Class = c.Name
 	if c.mayBeSuspect {
 		rec := w.load(w.records[n])
-		o.Name = w.Text(rec.get("Name"))
-		o.Attributes = map[string]model.Scalar{"ObjectType": model.Text(w.Text(rec.get("ObjectType")))}
+		w.probe.Name = w.Text(rec.get("Name"))
+		w.probe.Attributes["ObjectType"] = model.Text(w.Text(rec.get("ObjectType")))
+		if typ != nil {
+			typ.Name = w.name(types[0])
+		}
+		return scope.Of(w.schema, &w.probe, typ)
 	}
-	return scope.Of(w.schema, &o, typ)
+	narrowest, known := w.scopes[pair]
+	if !known {
+		narrowest = scope.Of(w.schema, &w.probe, typ)
+		w.scopes[pair] = narrowest
+	}
+	return narrowest
 }

@@ -24,8 +24,9 @@ type link struct {
 
 // graph holds the nodes and the links from each.
 type graph struct {
-	records  []step.Record
-	byNumber map[uint64]node
+	records     []step.Record
+	nodeClasses []*class
+	byNumber    map[uint64]node
 	// links is ordered by subject and then as in the file; those of n start at starts[n].
 	links  []link
 	starts []int32
@@ -35,8 +36,9 @@ type graph struct {
 
 func (r *reader) addNodes(records []step.Record) {
 	r.records, r.byNumber = records, make(map[uint64]node, len(records))
+	r.nodeClasses = make([]*class, len(records))
 	for n, at := range records {
-		r.byNumber[r.file.Number(at)] = node(n)
+		r.byNumber[r.file.Number(at)], r.nodeClasses[n] = node(n), r.classOf(at)
 	}
 }
 
@@ -47,7 +49,7 @@ func (r *reader) nodeOf(number uint64) node {
 	return noNode
 }
 
-func (r *reader) nodeClass(n node) *class { return r.classOf(r.records[n]) }
+func (r *reader) nodeClass(n node) *class { return r.nodeClasses[n] }
 
 func (r *reader) linksOf(n node) []link { return r.links[r.starts[n]:r.starts[n+1]] }
 

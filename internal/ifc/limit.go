@@ -8,6 +8,8 @@ const (
 	maxObjectValues = 500_000
 	maxObjectBytes  = 64 << 20
 	maxTypes        = 1_000
+	// surplusValueBytes is what each value costs in a record that has too many.
+	surplusValueBytes = 16
 )
 
 // size measures an object or a part of one. A record counts each time that it

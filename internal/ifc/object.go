@@ -158,6 +158,11 @@ func (w *worker) outline(n node) *outline {
 	})
 }
 
+// name costs less than an outline.
+func (w *worker) name(n node) string {
+	return w.names.get(w.records[n], func() string { return w.Text(w.load(w.records[n]).get("Name")) })
+}
+
 // targets appends the records that n's links of one kind lead to, if they are there.
 func (w *worker) targets(n node, kind linkKind, into []step.Record) []step.Record {
 	for _, l := range w.linksOf(n) {

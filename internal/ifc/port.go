@@ -35,7 +35,7 @@ func (w *worker) ports(n node) []model.Port {
 			}
 			other, element := w.port(peer), ""
 			if owner := w.ownerOf(peer); owner != noNode {
-				element = w.Text(w.load(w.records[owner]).value(nameAt))
+				element = w.name(owner)
 			}
 			w.count(element)
 			port.Peers = append(port.Peers, model.Peer{Flow: other.Flow, Medium: other.Medium, Element: element})

@@ -14,9 +14,9 @@ import (
 func (r *reader) readProjectUnits(context.Context) error {
 	w := r.newWorker()
 	var contexts []record
-	for _, at := range r.records {
-		if name := r.classOf(at).Name; name == "IfcProject" || name == "IfcProjectLibrary" {
-			if rec := w.load(at); rec.get("UnitsInContext").Kind != step.Unset {
+	for n, c := range r.nodeClasses {
+		if c.Name == "IfcProject" || c.Name == "IfcProjectLibrary" {
+			if rec := w.load(r.records[n]); rec.get("UnitsInContext").Kind != step.Unset {
 				contexts = append(contexts, rec)
 			}
 		}

@@ -1,7 +1,9 @@
 package ifc
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/heatcheck/heatcheck/internal/step"
 	"github.com/heatcheck/heatcheck/model"
@@ -41,17 +43,23 @@ func propertyKindOf(class string) (kind model.PropertyKind, ok bool) {
 	return "", false
 }
 
-// properties reads a list of properties or quantities. parent is the path of their holder.
+// member is a property's record, with its name.
+type member struct {
+	name string
+	rec  record
+}
+
+// properties reads a list of properties or quantities. parent is the path of
+// their holder. They are sorted before they are built, as a Property is large.
 func (w *worker) properties(list step.Value, parent string) []model.Property {
-	members := w.items(list)
-	if w.size.values += len(members); len(members) == 0 || w.size.tooLarge() {
+	from, mark := len(w.members), len(w.values)
+	defer func() { w.members, w.values = w.members[:from], w.values[:mark] }()
+	items := w.items(list)
+	if w.size.values += len(items); w.size.tooLarge() {
 		return nil
 	}
-	properties := make([]model.Property, 0, len(members))
-	for _, v := range members {
-		mark := len(w.values)
-		rec := w.load(w.resolve(v, path{name: parent}))
-		switch {
+	for _, v := range items {
+		switch rec := w.load(w.resolve(v, path{name: parent})); {
 		case w.size.tooLarge():
 			return nil
 		case rec.at == 0:
@@ -60,18 +68,35 @@ func (w *worker) properties(list step.Value, parent string) []model.Property {
 		case slices.Contains(w.within, rec.at):
 			w.fault(model.FaultUnreadableValue, path{name: parent}, "it lists #%d, which it is itself part of", w.Number(rec.at))
 		default:
-			properties = properties[:len(properties)+1]
-			w.property(&properties[len(properties)-1], rec, parent)
+			name := w.Text(rec.value(0))
+			w.size.bytes += len(name)
+			w.members = append(w.members, member{name, rec})
 		}
-		w.values = w.values[:mark]
+	}
+	members := w.members[from:]
+	if len(members) == 0 {
+		return nil
+	}
+	var buffer [32]int32
+	order := buffer[:0]
+	for i := range members {
+		order = append(order, int32(i))
+	}
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(strings.Compare(members[a].name, members[b].name), int(a-b)) })
+	properties := make([]model.Property, len(members))
+	for i, m := range order {
+		if w.size.tooLarge() {
+			return nil
+		}
+		w.property(&properties[i], members[m].name, members[m].rec, parent)
 	}
 	return properties
 }
 
 // property reads attributes by place, which is the same in every schema: these
 // are most of the records that are decoded.
-func (w *worker) property(out *model.Property, rec record, parent string) {
-	out.Name, out.Kind = w.Text(rec.value(0)), rec.class.propertyKind
+func (w *worker) property(out *model.Property, name string, rec record, parent string) {
+	out.Name, out.Kind = name, rec.class.propertyKind
 	p := path{parent, out.Name}
 	switch out.Kind {
 	case model.Single:
@@ -98,7 +123,7 @@ func (w *worker) property(out *model.Property, rec record, parent string) {
 			out.Type, out.Value = w.classOf(at).Name, model.Opaque()
 		}
 	case model.Complex:
-		out.Properties = w.members(rec, p)
+		out.Properties = w.parts(rec, p)
 	default:
 		m := w.measure(rec.class.Attributes[3].Type)
 		out.Type, out.Unit = m.name, w.ownUnit(rec.value(2), p)
@@ -113,11 +138,11 @@ func (w *worker) property(out *model.Property, rec record, parent string) {
 			*unit = nil
 		}
 	}
-	w.size.bytes += len(out.Name) + len(out.Value.Text)
+	w.size.bytes += len(out.Value.Text)
 	w.vetOthers(rec, p)
 }
 
-func (w *worker) members(rec record, p path) []model.Property {
+func (w *worker) parts(rec record, p path) []model.Property {
 	if len(w.within)+1 >= step.MaxDepth {
 		w.refuseDepth(rec.at, "complex properties")
 		return nil

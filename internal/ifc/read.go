@@ -92,7 +92,7 @@ type reader struct {
 	frames          memo[*frame]
 	outlines        memo[*outline]
 	kinds           memo[model.Ancestor]
-	keys            memo[string]
+	names, keys     memo[string]
 	lineages        memo[*lineage]
 }
 
@@ -154,7 +154,7 @@ func (r *reader) each(ctx context.Context, n int, work func(w *worker, item int)
 		w := r.newWorker()
 		return func(batch int) {
 			for item := batch * batchSize; item < min(n, (batch+1)*batchSize) && !w.Refused(); item++ {
-				w.values = w.values[:0]
+				w.values, w.size = w.values[:0], size{}
 				work(w, item)
 			}
 		}

@@ -1,6 +1,7 @@
 package ifc
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heatcheck/heatcheck/internal/step"
@@ -87,11 +88,6 @@ func (w *worker) decodeSet(at step.Record) *decodedSet {
 		return nil
 	}
 	w.spend(at, d.size)
-	if d.size.tooLarge() {
-		d.set.Properties = nil
-	}
-	sets := [...]model.Set{d.set}
-	(&model.Object{Sets: sets[:]}).Normalize()
 	return d
 }
 
@@ -121,6 +117,7 @@ func (w *worker) predefinedSet(set *model.Set, rec record) {
 			set.Properties = append(set.Properties, model.Property{Name: a.Name, Type: a.DataType.Name, Value: s})
 		}
 	}
+	slices.SortFunc(set.Properties, func(a, b model.Property) int { return cmp.Compare(a.Name, b.Name) })
 }
 
 func (w *worker) histories(n node) []model.History {

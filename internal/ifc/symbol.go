@@ -76,10 +76,12 @@ var namedUnits = [...]string{
 
 // symbolOf returns the usual symbol for a unit's name, or else the name.
 func symbolOf(name string) string {
-	plain := strings.NewReplacer(" ", "", "_", "", "-", "").Replace(strings.ToLower(name))
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return r == ' ' || r == '_' || r == '-' })
+	plain := " " + strings.Join(words, "") + " "
 	for _, row := range namedUnits {
-		if words := strings.Fields(row); slices.Contains(words[1:], plain) {
-			return words[0]
+		if strings.Contains(row+" ", plain) {
+			symbol, _, _ := strings.Cut(row, " ")
+			return symbol
 		}
 	}
 	return name

@@ -14,6 +14,8 @@ type worker struct {
 	lines step.Lines
 	// values backs the records and lists of the current item of work.
 	values []step.Value
+	// members backs the lists of properties that are being decoded.
+	members []member
 	// within holds the complex properties or units that are being decoded.
 	within []step.Record
 	// faults and size belong to the object or set that is being decoded. shared
@@ -21,10 +23,16 @@ type worker struct {
 	faults       []model.Fault
 	size, shared size
 	measures     map[string]*measure
+	// scopes holds the scope of a class with a type class, and probe is an object to ask with.
+	scopes           map[[2]*class]model.Scope
+	probe, probeType model.Object
 }
 
 func (r *reader) newWorker() *worker {
-	return &worker{reader: r, Decoder: step.NewDecoder(r.file), measures: map[string]*measure{}}
+	return &worker{
+		reader: r, Decoder: step.NewDecoder(r.file), measures: map[string]*measure{},
+		scopes: map[[2]*class]model.Scope{}, probe: model.Object{Attributes: map[string]model.Scalar{}},
+	}
 }
 
 // record is a decoded record. That of a missing instance has no values.
@@ -53,6 +61,9 @@ func (w *worker) load(at step.Record) record {
 	from := len(w.values)
 	w.values = w.Values(at, w.values)
 	rec.values = w.values[from:]
+	if len(rec.values) > len(rec.class.Attributes) {
+		w.size.bytes += len(rec.values) * surplusValueBytes
+	}
 	if w.Class(at) == step.Complex {
 		rec.values = w.flatten(rec.values)
 	}
