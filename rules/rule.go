@@ -93,7 +93,7 @@ var catalogue = sync.OnceValue(func() *index {
 		{"Form of property and quantity sets", [][]Rule{setRules(), propertyRules(), valueRules(), quantityRules()}},
 		{"Ports", [][]Rule{layoutRules(), connectionRules()}},
 		{"Material and place", [][]Rule{placeRules()}},
-		{"Engineering", [][]Rule{plausibilityRules(), coilRules(), beamRules(), tubeRules()}},
+		{"Engineering", [][]Rule{plausibilityRules(), embeddedRules(), coilRules(), beamRules(), tubeRules()}},
 	} {
 		for _, rule := range slices.Concat(theme.rules...) {
 			rule.Theme = theme.name

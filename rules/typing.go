@@ -16,7 +16,7 @@ func typingRules() []Rule {
 	return []Rule{{
 		ID: "correct-predefined-type", Severity: model.SeverityError, object: correctPredefinedType,
 		Title:     "USERDEFINED needs a name",
-		What:      "PredefinedType is USERDEFINED, and ObjectType (on a type: ElementType, ProcessType or ResourceType) is unset or blank.",
+		What:      "PredefinedType is USERDEFINED, and ObjectType (on a type: ElementType, ProcessType or ResourceType) is unset or blank. In IFC2X3 this holds only for the classes whose WHERE rules demand it, the four thermal types among them.",
 		Why:       "USERDEFINED says that none of the standard's kinds fits. With no name in their place, nobody can tell what the thing is.",
 		Failing:   "IfcCoil: PredefinedType USERDEFINED, ObjectType unset",
 		Corrected: "IfcCoil: PredefinedType USERDEFINED, ObjectType \"Run-around coil\"",
@@ -93,8 +93,9 @@ func correctPredefinedType(in *inspection) {
 	if stated != enrich.UserDefined || name != "" || in.Class.UserTypeAttribute == "" {
 		return
 	}
+	// From IFC4, OJT001 demands a name of every class. IFC2X3 has only its WHERE rules.
 	attribute := in.Class.UserTypeAttribute
-	if in.unreadable(attribute) {
+	if in.unreadable(attribute) || in.schema.Name == schema.IFC2X3 && !in.Class.UserTypeRule {
 		return
 	}
 	state := "unset"

@@ -18,6 +18,8 @@ func typingExamples() []example {
 	return []example{
 		on("correct-predefined-type", "ObjectType, which must then name the kind, is unset", object("IfcCoil/USERDEFINED")),
 		on("correct-predefined-type", "ElementType, which must then name the kind, is blank", object("IfcCoilType/USERDEFINED", attribute("ElementType", " "))).in(ifc2X3),
+		on("correct-predefined-type", "ObjectType", object("IfcDistributionPort/USERDEFINED")),
+		on("correct-predefined-type", silent, object("IfcSensorType/USERDEFINED")).in(ifc2X3),
 		on("correct-predefined-type", "ProcessType", object("IfcTaskType/USERDEFINED")),
 		on("correct-predefined-type", silent, object("IfcCoil/USERDEFINED", attribute("ObjectType", "Run-around"))),
 

@@ -13,9 +13,11 @@ from _pytest.assertion import rewrite
 from ifcopenshell.express import rule_executor
 
 # The executor compiles a schema's rules anew for each file, which takes seconds.
-rule_executor.ast = types.SimpleNamespace(parse=functools.cache(ast.parse))
-rule_executor.compile = functools.cache(compile)
-rewrite.rewrite_asserts = functools.cache(rewrite.rewrite_asserts)
+vars(rule_executor).update(
+    ast=types.SimpleNamespace(parse=functools.cache(ast.parse)),
+    compile=functools.cache(compile),
+)
+vars(rewrite).update(rewrite_asserts=functools.cache(rewrite.rewrite_asserts))
 
 
 def failures(path: str) -> set[tuple[str, str]]:
@@ -27,8 +29,8 @@ def failures(path: str) -> set[tuple[str, str]]:
         if statement.get("type") != "entity_rule":
             continue
         # IFC2X3 numbers its rules, so that one is known by its text.
-        text = statement["message"].split("Violated by")[0]
-        if statement["attribute"].endswith(".CorrectTypeAssigned"):
+        text = str(statement["message"]).split("Violated by")[0]
+        if str(statement["attribute"]).endswith(".CorrectTypeAssigned"):
             found.add(("correct-type-assigned", statement["instance"].GlobalId))
         elif "predefinedtype" in text and "USERDEFINED" in text:
             found.add(("correct-predefined-type", statement["instance"].GlobalId))
