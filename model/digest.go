@@ -164,12 +164,12 @@ func (w *contentWriter) associations(o *Object) {
 func (w *contentWriter) place(o *Object) {
 	for _, r := range [...]*Ref{o.Container, o.Whole, o.Host} {
 		if w.flag(r != nil) {
-			w.texts(r.GlobalID, r.Class, r.Name)
+			w.texts(r.Class, r.Name)
 		}
 	}
 	w.count(len(o.Systems))
 	for _, r := range o.Systems {
-		w.texts(r.GlobalID, r.Class, r.Name)
+		w.texts(r.Class, r.Name)
 	}
 	w.count(len(o.PartOf))
 	for _, a := range o.PartOf {

@@ -55,7 +55,8 @@ func (o *Object) Attribute(name string) string { return o.Attributes[name].Text 
 // Point is x, y and z in metres.
 type Point [3]float64
 
-// Ref names another object.
+// Ref names another object. Within an Object its GlobalID is not content:
+// some exporters give storeys and systems a new one every time.
 type Ref struct {
 	GlobalID string `json:"globalId,omitzero"`
 	Class    string `json:"class"`
