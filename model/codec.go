@@ -48,7 +48,7 @@ func DecodeResult(value []byte) (*Result, error) {
 	if err := Unmarshal(value, &r); err != nil {
 		return nil, fmt.Errorf("not a JSON result event: %w", err)
 	}
-	if err := r.Envelope.validate(); err != nil {
+	if err := r.validate(); err != nil {
 		return nil, err
 	}
 	if r.Data.Seq < 1 {

@@ -69,6 +69,9 @@ type ResultData struct {
 	Ruleset int    `json:"ruleset,omitzero"`
 	Code    string `json:"code,omitzero"`
 	Line    int    `json:"line,omitzero"`
+	// Inherited counts the commit's first results that another ruleset had
+	// published before a rebuild ended the commit.
+	Inherited int `json:"inherited,omitzero"`
 	// Until is when the waiver that this commit granted ends.
 	Until string `json:"until,omitzero"`
 	// Verdict is set on a checked commit, and only there.

@@ -30,7 +30,7 @@ func ValidateName(name string) error {
 
 // Validate says why the event breaks its schema.
 func (c *Change) Validate() error {
-	if err := c.Envelope.validate(); err != nil {
+	if err := c.validate(); err != nil {
 		return err
 	}
 	d := &c.Data
