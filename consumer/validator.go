@@ -5,7 +5,6 @@ package consumer
 import (
 	"context"
 	"errors"
-	"strconv"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -25,8 +24,7 @@ const (
 	// drainTime is how long work in hand may go on after a stop or a rebalance.
 	drainTime = 20 * time.Second
 	// choreInterval paces the looks at the clock and at the outbox.
-	choreInterval     = time.Second
-	partitionInterval = 5 * time.Second
+	choreInterval = time.Second
 )
 
 // Validator applies change events to the database and publishes their results.
@@ -47,10 +45,7 @@ type Validator struct {
 // finishes the work in hand. It waits out outages. It returns an error only
 // where going on would be wrong, and that error says what to do.
 func (v *Validator) Run(ctx context.Context) error {
-	tasks, ctx := errgroup.WithContext(ctx)
-	tasks.Go(func() error { return v.watchPartitionCount(ctx) })
-	tasks.Go(func() error { return v.Log.Consume(ctx, validatorGroup, eventlog.Changes, v.own) })
-	return tasks.Wait()
+	return v.Log.Consume(ctx, validatorGroup, eventlog.Changes, v.own)
 }
 
 // Drain validates what a partition holds now, ends what is overdue there and
@@ -76,9 +71,6 @@ func (v *Validator) Drain(ctx context.Context, partition int) error {
 // own runs a partition until it is lost. Validating, publishing and expiring go
 // on apart, so an outage of one does not hold up the others.
 func (v *Validator) own(ctx context.Context, claim eventlog.Claim) error {
-	if claim.Partition >= v.Log.Partitions() {
-		return store.PartitionsChanged(strconv.Itoa(v.Log.Partitions()), "more")
-	}
 	logger := v.Logger.With().Int("partition", claim.Partition).Logger()
 	tasks, ctx := errgroup.WithContext(ctx)
 	draining, cancel := context.WithCancel(context.WithoutCancel(ctx))
@@ -121,16 +113,6 @@ func (v *Validator) own(ctx context.Context, claim eventlog.Claim) error {
 		})
 	})
 	return tasks.Wait()
-}
-
-func (v *Validator) watchPartitionCount(ctx context.Context) error {
-	return every(ctx, partitionInterval, func() error {
-		// An outage is for the partitions to report.
-		if ends, err := v.Log.Ends(ctx, eventlog.Changes); err == nil && len(ends) != v.Log.Partitions() {
-			return store.PartitionsChanged(strconv.Itoa(v.Log.Partitions()), strconv.Itoa(len(ends)))
-		}
-		return nil
-	})
 }
 
 // every calls do after each interval, until it fails or ctx ends.

@@ -59,5 +59,6 @@ func AdoptStart(state State, recorded []model.Recorded) (*Effect, error) {
 		}
 		head.Seq, head.Prev = result.Data.Seq, model.Link(result.Value)
 	}
+	head.inherited = len(recorded)
 	return &Effect{Head: head, Results: recorded}, nil
 }

@@ -123,4 +123,4 @@ func compareViolations(a, b *model.Violation) int {
 	return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Path, b.Path), cmp.Compare(a.ID, b.ID))
 }
 
-func isRequirement(rule string) bool { return strings.HasPrefix(rule, "ids/") }
+func isRequirement(rule string) bool { return strings.HasPrefix(rule, ids.RulePrefix) }

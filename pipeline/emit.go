@@ -75,6 +75,7 @@ func lastResult(eventType string, commit *model.Change) *model.Result {
 
 // emit numbers the results, links each to the one before and fixes their bytes.
 func (e *Effect) emit(commit *model.Change, results []*model.Result) error {
+	results[len(results)-1].Data.Inherited, e.Head.inherited = e.Head.inherited, 0
 	e.Results = make([]model.Recorded, len(results))
 	for i, result := range results {
 		e.Head.Seq++

@@ -40,6 +40,9 @@ type Head struct {
 	// can tell by the pointer. Each is nil until a commit sets it.
 	Basis *Basis `json:"-"`
 	Terms *Terms `json:"-"`
+
+	// inherited passes from AdoptStart to the Process that follows it.
+	inherited int
 }
 
 // Basis is how a model's objects are to be read.

@@ -91,6 +91,11 @@ func (r *replayer) step(ctx context.Context, offset int64, record pipeline.Recor
 		if commit, err = r.results.await(ctx, name); err != nil {
 			return err
 		}
+	} else if n := commit[len(commit)-1].Data.Inherited; !foreign && n > 0 && n < len(commit) {
+		if effect, err = r.resume(offset, record, commit[:n]); err != nil {
+			return err
+		}
+		commit = commit[n:]
 	}
 	return r.compare(offset, record, effect, commit, foreign)
 }
@@ -144,21 +149,27 @@ func (r *replayer) compare(offset int64, record pipeline.Record, effect *pipelin
 // complete gives a commit the results that were never published.
 func (r *replayer) complete(offset int64, record pipeline.Record, effect *pipeline.Effect, start []placed, same int) (err error) {
 	if same < len(start) {
-		// Other rules began it. What they published stands.
-		state := r.keeper.State(record.Subject)
-		if effect, err = pipeline.AdoptStart(state, unplaced(start)); err != nil {
-			return err
-		}
-		r.keeper.Apply(offset, record, effect, len(start))
-		if effect, err = pipeline.Process(state, record); err != nil {
+		if effect, err = r.resume(offset, record, start); err != nil {
 			return err
 		}
 		same = 0
 	}
-	r.results.take(record.Subject, len(start))
+	r.results.take(record.Subject, same)
 	r.keeper.Apply(offset, record, effect, same)
 	r.summary.New++
 	return nil
+}
+
+// resume returns the rest of a commit that other rules began. What they published stands.
+func (r *replayer) resume(offset int64, record pipeline.Record, start []placed) (*pipeline.Effect, error) {
+	state := r.keeper.State(record.Subject)
+	effect, err := pipeline.AdoptStart(state, unplaced(start))
+	if err != nil {
+		return nil, err
+	}
+	r.keeper.Apply(offset, record, effect, len(start))
+	r.results.take(record.Subject, len(start))
+	return pipeline.Process(state, record)
 }
 
 func (r *replayer) differ(d Difference) {

@@ -66,6 +66,10 @@ func (p *printer) rejection(d *model.ResultData) {
 }
 
 func (p *printer) commitBody(results []*model.Result, last *model.ResultData) {
+	if last.Change == model.TypePolicyApplied && last.Schema == "" && last.Objects.Total == 0 && len(results) == 1 && len(last.Unchecked) > 0 {
+		p.line(span{text: "The policy is in force. It will be checked at the model's first commit."})
+		return
+	}
 	var opened, changed []*model.Violation
 	var resolved []*model.Result
 	for _, r := range results {

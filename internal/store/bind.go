@@ -40,15 +40,10 @@ func (db *DB) Bind(ctx context.Context, logID string, partitions int) error {
 	count := strconv.Itoa(partitions)
 	boundCount, err := db.Setting(ctx, settingPartitions, count)
 	if err == nil && boundCount != count {
-		return PartitionsChanged(boundCount, count)
+		return fmt.Errorf("the topics had %s partitions and now have %s, which moves models between partitions: stop all publishers, "+
+			"copy the history to a new --topic-prefix with heatcheck log export and log import, then run heatcheck replay --rebuild", boundCount, count)
 	}
 	return err
-}
-
-// PartitionsChanged says what to do when the topics' partition count has changed.
-func PartitionsChanged(from, to string) error {
-	return fmt.Errorf("the topics had %s partitions and now have %s, which moves models between partitions: stop all publishers, "+
-		"copy the history to a new --topic-prefix with heatcheck log export and log import, then run heatcheck replay --rebuild", from, to)
 }
 
 // BoundTo reports whether the database holds the state of this log.
