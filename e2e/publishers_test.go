@@ -114,7 +114,7 @@ func TestServeStopsWhenThePartitionCountChanges(t *testing.T) {
 	s.tellStory("m")
 	s.broker.Tool(t, "", services.Topics, "--alter", "--topic", s.broker.Prefix+".*", "--partitions", "7")
 	equal(t, "exit status", server.Wait(), 2)
-	contains(t, server.Output(), "log export")
+	contains(t, server.Output(), "has grown from 3 partitions", "--topic-prefix")
 	s.with("HEATCHECK_PARTITIONS=0")
 	contains(t, s.Expect(2, "serve").Stderr, "had 3 partitions and now have 7")
 

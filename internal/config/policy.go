@@ -47,7 +47,7 @@ func (p *Policies) UnmarshalYAML(unmarshal func(any) error) error {
 func (p Policies) validate() error {
 	for i, entry := range p {
 		policy := model.Policy{Rules: maps.Clone(entry.Rules), Thresholds: entry.Thresholds, FailOn: entry.FailOn}
-		maps.DeleteFunc(policy.Rules, func(rule string, _ model.Severity) bool { return strings.HasPrefix(rule, "ids/") })
+		maps.DeleteFunc(policy.Rules, func(rule string, _ model.Severity) bool { return strings.HasPrefix(rule, ids.RulePrefix) })
 		err := pipeline.ValidatePolicy(policy)
 		if !slices.Contains([]model.Scope{"", model.ScopeThermal, model.ScopeMEP, model.ScopeAll}, entry.Scope) {
 			err = errors.Join(err, fmt.Errorf("the scope is %q; it must be thermal, mep or all", entry.Scope))
