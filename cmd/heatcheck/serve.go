@@ -21,6 +21,7 @@ type serveCommand struct {
 	Roles         []string      `enum:"api,validator,deliveries" default:"api,validator,deliveries" help:"What this instance runs: any of ${enum}."`
 	CommitTimeout time.Duration `default:"10m" help:"How long an unfinished commit may go without a new part before it is rejected."`
 	publicURLFlag
+	httpFlags
 	storage
 }
 
@@ -30,6 +31,7 @@ func (*serveCommand) Help() string {
 Examples:
 
 	heatcheck serve
+	heatcheck serve --listen :8080 --token-file secrets/token
 	heatcheck serve --brokers kafka:9092
 	heatcheck serve --brokers kafka:9092 --database-file secrets/postgres --roles validator`
 }
@@ -38,6 +40,10 @@ func (c *serveCommand) has(role string) bool { return slices.Contains(c.Roles, r
 
 func (c *serveCommand) Run(e *environment) error {
 	logger := e.serviceLogger
+	front, err := c.admit(e)
+	if err != nil {
+		return err
+	}
 	s, err := c.open(e.ctx, logger, needState)
 	if err != nil {
 		return err
@@ -49,13 +55,17 @@ func (c *serveCommand) Run(e *environment) error {
 		}
 	}
 	validator := s.validator(logger)
-	validator.CommitTimeout = c.CommitTimeout
+	validator.CommitTimeout, validator.OnCommit = c.CommitTimeout, front.onCommit
 	if err := validator.Verify(e.ctx); err != nil {
 		return err
 	}
 
+	if err := c.mount(front, s, logger); err != nil {
+		return err
+	}
+
 	// Each task runs until its context ends; the first to fail stops the others.
-	var tasks []func(context.Context) error
+	tasks := []func(context.Context) error{front.run}
 	if c.has(roleValidator) {
 		tasks = append(tasks, validator.Run)
 	}
@@ -68,11 +78,15 @@ func (c *serveCommand) Run(e *environment) error {
 		tasks = append(tasks, deliveries.Run)
 	}
 
+	if err := c.listen(front); err != nil {
+		return err
+	}
 	running, ctx := errgroup.WithContext(e.ctx)
 	for _, task := range tasks {
 		running.Go(func() error { return task(ctx) })
 	}
-	logger.Info().Strs("roles", c.Roles).Str("log", s.log.ID()).Int("partitions", s.log.Partitions()).Str("version", version()).Msg("serving")
+	logger.Info().Str("url", front.url()).Strs("roles", c.Roles).Str("log", s.log.ID()).Int("partitions", s.log.Partitions()).
+		Str("version", version()).Msg("serving")
 	if err := running.Wait(); err != nil {
 		return err
 	}

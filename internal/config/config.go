@@ -20,6 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/heatcheck/heatcheck/internal/access"
 	"github.com/heatcheck/heatcheck/internal/delivery"
 	"github.com/heatcheck/heatcheck/internal/suggest"
 )
@@ -38,6 +39,7 @@ type File struct {
 type Sections struct {
 	Policy       Policies               `yaml:"policy"`
 	Destinations []delivery.Destination `yaml:"destinations"`
+	Tokens       access.Tokens          `yaml:"tokens"`
 }
 
 // Load reads the file at path, or with "" the default one if there is any.
@@ -99,7 +101,10 @@ func (f *File) parse(text []byte, flags []string) error {
 	for i := range f.Destinations {
 		f.Destinations[i].ResolveFiles(f.Path)
 	}
-	return cmp.Or(f.Policy.validate(), delivery.Validate(f.Destinations))
+	for i := range f.Tokens {
+		f.Tokens[i].TokenFile = f.Path(f.Tokens[i].TokenFile)
+	}
+	return cmp.Or(f.Policy.validate(), delivery.Validate(f.Destinations), f.Tokens.Validate())
 }
 
 func (f *File) sections() map[string]any {
