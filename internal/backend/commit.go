@@ -52,7 +52,7 @@ func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, erro
 		if err != nil {
 			return nil, err
 		}
-		if earlier != nil && (earlier.Applied() || (!request.Retry && isFinal(earlier.Last().Code))) {
+		if earlier != nil && (earlier.Applied() || (!request.Retry && earlier.Final())) {
 			return &Receipt{Commit: request.Commit, Outcome: earlier, Repeated: true}, nil
 		}
 		// Parts that an interrupted try left behind must not mix with these.
@@ -79,8 +79,10 @@ func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, erro
 	return &c.receipt, nil
 }
 
-// isFinal reports whether the same file would be rejected again.
-func isFinal(code string) bool { return code != model.CodeStaleBase && code != model.CodeIncomplete }
+// Final reports whether the commit was applied, or would be rejected again.
+func (o Outcome) Final() bool {
+	return o.Last().Code != model.CodeStaleBase && o.Last().Code != model.CodeIncomplete
+}
 
 type committer struct {
 	Backend
