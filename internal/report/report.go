@@ -27,6 +27,9 @@ type Report struct {
 	Violations          []model.Violation
 	// Unchecked names the requirements that lie beyond what was read.
 	Unchecked []string
+	// Older counts the violations that are left out because the revision Since had them.
+	Since string
+	Older int
 	// Err says why the file was refused. The counts and violations are then void.
 	Err error
 }

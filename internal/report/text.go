@@ -57,6 +57,9 @@ func findings(r *Report) string {
 	if r.Checked > 0 {
 		text += " in " + count(r.Checked, "object")
 	}
+	if r.Older > 0 {
+		text += ", not counting " + number(r.Older) + " that it already had at " + r.Since
+	}
 	return text
 }
 
