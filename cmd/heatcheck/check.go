@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"path/filepath"
 
 	"github.com/heatcheck/heatcheck/internal/report"
@@ -11,11 +12,12 @@ import (
 )
 
 type checkCommand struct {
-	Files []string  `arg:"" name:"file" help:"IFC files, plain or zipped."`
+	Files []string  `arg:"" optional:"" name:"file" help:"IFC files, plain or zipped."`
 	Model modelName `short:"m" placeholder:"NAME" help:"The model whose policy in heatcheck.yaml applies (default: the file's path)."`
 	coverageFlags
 	failOnFlag
 	reportFlags
+	revisionFlags
 }
 
 func (*checkCommand) Help() string {
@@ -23,18 +25,17 @@ func (*checkCommand) Help() string {
 
 	heatcheck check plant.ifc
 	heatcheck check --scope mep --fail-on warning *.ifc
+	heatcheck check --since origin/main
 	heatcheck check --ids handover.ids --format bcf --output issues.bcf plant.ifc`
 }
 
 func (c *checkCommand) Run(e *environment) error {
-	var reports []report.Report
+	reports, err := c.checkAll(e)
+	if err != nil {
+		return err
+	}
 	var status exitStatus
-	for _, path := range expandWildcards(c.Files) {
-		r, err := c.check(e, path, path)
-		if err != nil {
-			return err
-		}
-		reports = append(reports, r)
+	for _, r := range reports {
 		if r.Err != nil {
 			status = exitTrouble
 		} else if !r.Passed() {
@@ -51,6 +52,23 @@ func (c *checkCommand) Run(e *environment) error {
 		}
 	}
 	return status
+}
+
+func (c *checkCommand) checkAll(e *environment) (reports []report.Report, err error) {
+	if c.Since != "" || c.Revision != "" {
+		return c.checkInGit(e)
+	}
+	if len(c.Files) == 0 {
+		return nil, errors.New("name a file to check, or a revision with --since (see --help)")
+	}
+	for _, path := range expandWildcards(c.Files) {
+		r, err := c.check(e, path, path)
+		if err != nil {
+			return nil, err
+		}
+		reports = append(reports, r)
+	}
+	return reports, nil
 }
 
 // check reads the file at path and calls it name. A file that cannot be read is

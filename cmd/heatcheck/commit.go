@@ -95,6 +95,10 @@ func commitFile(e *environment, b backend.Backend, out *resultFlags, request bac
 	if err != nil {
 		return nil, fmt.Errorf("commit %s: %w", request.File, err)
 	}
+	return receipt, showReceipt(e, out, request, receipt)
+}
+
+func showReceipt(e *environment, out *resultFlags, request backend.Request, receipt *backend.Receipt) error {
 	if reading := receipt.Reading; reading != nil {
 		e.warnOf(request.File, reading.Warnings)
 		if len(reading.Data.Upserts) == 0 && reading.MEPObjects > 0 {
@@ -110,7 +114,7 @@ func commitFile(e *environment, b backend.Backend, out *resultFlags, request bac
 	if receipt.Unreadable != nil && (receipt.Outcome == nil || out.json()) {
 		e.logger.Error().Str("file", request.File).Err(receipt.Unreadable).Msg("the file cannot be read")
 	}
-	return receipt, out.print(e, request.Model, receipt.Commit, receipt.Outcome)
+	return out.print(e, request.Model, receipt.Commit, receipt.Outcome)
 }
 
 // refreshLines points at the file in hand. An event has the line of the

@@ -19,6 +19,8 @@ import (
 	"github.com/heatcheck/heatcheck/internal/store"
 )
 
+const defaultData = ".heatcheck"
+
 // storage is the flags that say where the log and the state are.
 type storage struct {
 	Data         string       `group:"Storage" placeholder:"DIR" default:".heatcheck" help:"Folder of the SQLite file and the embedded log (default: ${default})."`
@@ -135,6 +137,14 @@ func (s *site) backend(logger zerolog.Logger) *backend.Direct {
 // connection is the flags of a command that talks to the validator.
 type connection struct {
 	storage
+}
+
+// target tells apart the logs that one data folder may have written to.
+func (c *connection) target() string {
+	if len(c.Kafka.Brokers) == 0 {
+		return ""
+	}
+	return c.Kafka.TopicPrefix
 }
 
 func (c *connection) connect(e *environment, n need) (b backend.Backend, done func(), err error) {

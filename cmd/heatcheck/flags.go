@@ -42,6 +42,15 @@ func (f *coverageFlags) policy(e *environment, name string) (policy model.Policy
 	return policy, configured, err
 }
 
+// coverage returns what must be read of a model's files.
+func (f *coverageFlags) coverage(e *environment, name string) (model.Coverage, error) {
+	policy, _, err := f.policy(e, name)
+	if err != nil {
+		return model.Coverage{}, err
+	}
+	return coverageFor(policy)
+}
+
 // coverageFor returns what must be read of a file to check it under a policy.
 func coverageFor(policy model.Policy) (model.Coverage, error) {
 	wanted, err := (&pipeline.Terms{Policy: policy}).Wanted()

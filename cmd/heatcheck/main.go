@@ -24,7 +24,10 @@ type commands struct {
 	Results    resultsCommand    `cmd:"" group:"Models" help:"Show the results topic, or one element's history."`
 	Events     eventsCommand     `cmd:"" group:"Models" help:"Print a file's change events, and publish nothing."`
 
-	Rules  rulesCommand  `cmd:"" group:"Requirements" help:"List the rules, or explain one."`
+	Rules rulesCommand `cmd:"" group:"Requirements" help:"List the rules, or explain one."`
+	Hook  hookCommand  `cmd:"" group:"Sources" help:"Commit a Git repository's models with each of its commits."`
+	Watch watchCommand `cmd:"" group:"Sources" help:"Commit the models in a folder as they are saved."`
+
 	Policy policyCommand `cmd:"" group:"Requirements" help:"Apply or show a model's policy."`
 	Waive  waiveCommand  `cmd:"" group:"Requirements" help:"Accept violations, withdraw a waiver, or list the waivers."`
 

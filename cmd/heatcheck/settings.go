@@ -50,9 +50,9 @@ func (g *globals) BeforeResolve(parsed *kong.Context) (err error) {
 	return nil
 }
 
-func (g *globals) resolve(_ *kong.Context, _ *kong.Path, flag *kong.Flag) (any, error) {
+func (g *globals) resolve(parsed *kong.Context, _ *kong.Path, flag *kong.Flag) (any, error) {
 	values := g.file.Flag(flag.Name)
-	if len(values) == 0 || slices.ContainsFunc(flag.Envs, func(name string) bool { return os.Getenv(name) != "" }) {
+	if len(values) == 0 || parsed.Command() == hookRun || slices.ContainsFunc(flag.Envs, func(name string) bool { return os.Getenv(name) != "" }) {
 		return nil, nil
 	}
 	list := make([]any, len(values))

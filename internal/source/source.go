@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -44,6 +45,10 @@ func Escape(file string) string {
 	}
 	return name.String()
 }
+
+// ServiceTimeout is how long a source that runs on waits for a verdict before it
+// tries again.
+const ServiceTimeout = 10 * time.Minute
 
 // Change is a request whose Commit is the source's own identity of the change,
 // such as a Git commit's hash.

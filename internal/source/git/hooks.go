@@ -16,7 +16,8 @@ import (
 const (
 	marker     = "# Written by heatcheck hook install"
 	keptSuffix = ".before-heatcheck"
-	commandKey = "heatcheck.command"
+	// The command is an alias, so that git heatcheck runs it by hand.
+	commandKey = "alias.heatcheck"
 )
 
 // Between them these run after a commit, a merge or a pull, a rebase, and git am.
@@ -31,8 +32,8 @@ if [ -x "$kept" ]; then
 	%s
 fi
 status=$?
-heatcheck=$(git config --local --get ` + commandKey + `) || exit $status
-%s </dev/null
+command=$(git config --local --get ` + commandKey + `) || exit $status
+%seval "${command#!}" </dev/null
 exit $status
 `
 
@@ -53,12 +54,12 @@ func (r *Repository) Install(ctx context.Context, command []string) (dir string,
 		if exists(hook + keptSuffix) {
 			kept = append(kept, name)
 		}
-		run := `eval "$heatcheck"`
+		unless := ""
 		if name == "post-rewrite" {
 			// An amend has run post-commit.
-			run = `[ "$1" = amend ] || eval "$heatcheck"`
+			unless = `[ "$1" = amend ] || `
 		}
-		if err := os.WriteFile(hook, fmt.Appendf(nil, script, callOf(hook+keptSuffix), run), 0o755); err != nil {
+		if err := os.WriteFile(hook, fmt.Appendf(nil, script, callOf(hook+keptSuffix), unless), 0o755); err != nil {
 			return "", nil, fmt.Errorf("write the hook: %w", err)
 		}
 	}
@@ -66,7 +67,7 @@ func (r *Repository) Install(ctx context.Context, command []string) (dir string,
 	for i, word := range command {
 		words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 	}
-	_, err = r.text(ctx, "config", "--local", commandKey, strings.Join(words, " "))
+	_, err = r.text(ctx, "config", "--local", commandKey, "!"+strings.Join(words, " "))
 	return dir, kept, err
 }
 

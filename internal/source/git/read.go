@@ -85,10 +85,15 @@ func (r *Repository) Diff(ctx context.Context, commit history.Commit) (history.D
 	return r.diff(ctx, "diff-tree", "-r", "-z", "--no-renames", commit.Parent, commit.ID)
 }
 
-// Uncommitted compares the work tree, with its untracked files, to a commit.
-func (r *Repository) Uncommitted(ctx context.Context, commit string) (history.Diff, error) {
-	d, err := r.diff(ctx, "-C", r.Root, "diff", "--raw", "-z", "--no-renames", "--no-abbrev", commit, "--")
-	if err != nil {
+// Uncommitted compares the work tree, with its untracked files, to a commit,
+// or to nothing.
+func (r *Repository) Uncommitted(ctx context.Context, commit string) (d history.Diff, err error) {
+	if commit == "" {
+		if commit, err = r.text(ctx, "hash-object", "-t", "tree", "--stdin"); err != nil {
+			return d, err
+		}
+	}
+	if d, err = r.diff(ctx, "-C", r.Root, "diff", "--raw", "-z", "--no-renames", "--no-abbrev", commit, "--"); err != nil {
 		return d, err
 	}
 	untracked, err := r.fields(ctx, "-C", r.Root, "ls-files", "-z", "--others", "--exclude-standard")

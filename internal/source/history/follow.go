@@ -15,8 +15,8 @@ import (
 const (
 	// A branch that has moved further than this is taken in one step.
 	longestWalk = 100
-	// allowRemoval in a commit's message does what --allow-removal does.
-	allowRemoval = "[allow-removal]"
+	// AllowRemoval in a commit's message does what --allow-removal does.
+	AllowRemoval = "[allow-removal]"
 )
 
 // Follower keeps a branch's models in step with it. A change is first noted as
@@ -220,7 +220,7 @@ func (f *Follower) change(ctx context.Context, key string, m *Model) source.Chan
 		id += "-deleted"
 	}
 	return source.Change{After: m.Seq, Fetch: At(ctx, f.Repository, by.ID)(string(m.Path)), Request: backend.Request{
-		Model: f.ModelName(key), Commit: id, Deleted: m.Deleted, AllowRemoval: strings.Contains(strings.ToLower(by.Message), allowRemoval),
+		Model: f.ModelName(key), Commit: id, Deleted: m.Deleted, AllowRemoval: strings.Contains(strings.ToLower(by.Message), AllowRemoval),
 		Origin: model.Origin{Author: by.Author, Message: clip.Bytes(by.Message, 4000), Revision: by.ID, File: source.Escape(string(m.Path))},
 	}}
 }

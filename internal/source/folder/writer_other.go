@@ -1,0 +1,5 @@
+//go:build !linux && !windows
+
+package folder
+
+func openForWriting(string) bool { return false }
