@@ -67,6 +67,7 @@ func TestFaults(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	for _, c := range [][2]string{
 		{fileOf("IFC4X1", coil), `"IFC4X1" is read as IFC4,`},
+		{fileOf("IFC4ADD1", coil), "is read as IFC4,"},
 		{fileOf("ifc4x3_rc2", coil), "is read as IFC4X3_ADD2"},
 		{fileOf("IFC4", coil, "#2=IFCACME();", "#3=IFCACME();", "#4=OTHER();"), "line 3: records of classes that IFC4 lacks are ignored (3 in all): IFCACME, OTHER"},
 		{fileOf("IFC4", coil, "#2=(IFCWALL()IFCSLAB());"), "line 3: a complex instance"},

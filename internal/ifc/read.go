@@ -134,12 +134,14 @@ func (r *reader) chooseSchema(context.Context) error {
 
 // nearestSchema returns the schema to read a file by, and whether it is the file's own.
 func nearestSchema(name string) (nearest string, same bool) {
-	release, edition, _ := strings.Cut(strings.NewReplacer(" ", "_", ".", "X").Replace(name), "_")
-	switch release {
+	name = strings.NewReplacer(" ", "", "_", "", ".", "X").Replace(name)
+	// The release is IFC4 or IFC4X3, and the edition what follows: ADD2, RC1.
+	edition := strings.TrimLeft(strings.TrimPrefix(name, "IFC"), "0123456789X")
+	switch strings.TrimSuffix(name, edition) {
 	case "IFC2X3":
 		return schema.IFC2X3, edition == "" || edition == "TC1" || edition == "FINAL"
 	case "IFC4":
-		return schema.IFC4, edition == "" || edition == "ADD2" || edition == "ADD2_TC1"
+		return schema.IFC4, edition == "" || edition == "ADD2" || edition == "ADD2TC1"
 	case "IFC2X4", "IFC4X0", "IFC4X1", "IFC4X2":
 		return schema.IFC4, false
 	case "IFC4X3":

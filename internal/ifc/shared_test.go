@@ -89,3 +89,20 @@ func TestRealModelsAreRead(t *testing.T) {
 		})
 	}
 }
+
+// The second export has new GlobalIds on all its ports and sets. It renames
+// five elements, whose twelve ports name them.
+func TestARealReExportKeepsItsKeys(t *testing.T) {
+	before := content(readPath(t, testenv.Shared(t, "models/real/heatpump-radiators-2.ifc"), model.ScopeAll))
+	after := content(readPath(t, testenv.Shared(t, "models/real/heatpump-radiators-3.ifc"), model.ScopeAll))
+	gone, changed := map[string]int{}, map[string]int{}
+	for key, group := range before {
+		if after[key] == nil {
+			gone[group[0].Class]++
+		} else if after[key].Digest() != group.Digest() {
+			changed[group[0].Class]++
+		}
+	}
+	same(t, gone, map[string]int{})
+	same(t, changed, map[string]int{"IfcPipeFitting": 2, "IfcPipeSegment": 2, "IfcSpaceHeater": 1, "IfcDistributionPort": 12})
+}
