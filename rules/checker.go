@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/heatcheck/heatcheck/internal/enrich"
+	"github.com/heatcheck/heatcheck/internal/layout"
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/internal/scope"
 	"github.com/heatcheck/heatcheck/model"
@@ -67,7 +68,7 @@ func (c *Checker) Check(subject Subject) []model.Finding {
 	}
 	in.checkEngineering()
 	if !in.IsType {
-		in.matchPorts()
+		in.ports.Fill(&in.Element, in.typeUnknown)
 		for _, in.rule = range c.rules.thermal {
 			in.rule.object(in)
 		}
@@ -94,7 +95,7 @@ type inspection struct {
 	hidden   hiding
 	set      heldSet
 	property heldProperty
-	ports    portMatch
+	ports    layout.Match
 }
 
 func (in *inspection) begin(c *Checker, subject Subject) {

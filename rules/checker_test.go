@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/heatcheck/heatcheck/internal/layout"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -98,8 +99,8 @@ func cleanSubjects() map[string]Subject {
 	for i := range 10 {
 		own.Properties = append(own.Properties, text("Note "+strconv.Itoa(i), "IfcText", "a"), single("Size "+strconv.Itoa(i), "Length", 1))
 	}
-	in := model.Port{Name: "ChilledWaterIn", Flow: sink, Medium: "PIPE", Peers: []model.Peer{{Flow: source, Medium: "PIPE"}}}
-	out := model.Port{Name: "ChilledWaterOut", Flow: source, Medium: "PIPE", Peers: []model.Peer{{Flow: sink, Medium: "PIPE"}}}
+	in := model.Port{Name: "ChilledWaterIn", Flow: layout.Sink, Medium: "PIPE", Peers: []model.Peer{{Flow: layout.Source, Medium: "PIPE"}}}
+	out := model.Port{Name: "ChilledWaterOut", Flow: layout.Source, Medium: "PIPE", Peers: []model.Peer{{Flow: layout.Sink, Medium: "PIPE"}}}
 	typ := beam("PASSIVE", running(cooling, 15, 17, 25, humidity(0.4), single(cooling.flow, "VolumetricFlowRate", 5e-5), single(cooling.capacity, "Power", 418))...)
 	typ.Material = &model.Material{Name: "Steel"}
 	subjects := map[string]Subject{

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/heatcheck/heatcheck/internal/layout"
 	"github.com/heatcheck/heatcheck/internal/scope"
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -58,12 +59,12 @@ func portUnconnected(in *inspection) {
 func portFlowConflict(in *inspection) {
 	for i := range in.Object.Ports {
 		port := &in.Object.Ports[i]
-		flow := statedFlow(port.Flow)
-		if flow == "" || !slices.ContainsFunc(port.Peers, func(peer model.Peer) bool { return statedFlow(peer.Flow) == flow }) {
+		flow := layout.StatedFlow(port.Flow)
+		if flow == "" || !slices.ContainsFunc(port.Peers, func(peer model.Peer) bool { return layout.StatedFlow(peer.Flow) == flow }) {
 			continue
 		}
 		message := "An inlet is connected to another inlet (SINK to SINK), so nothing feeds either."
-		if flow == source {
+		if flow == layout.Source {
 			message = "An outlet is connected to another outlet (SOURCE to SOURCE), so the flow has nowhere to go."
 		}
 		in.report(port.Name, message, "reverse the flow direction of one of the two ports, or uncross flow and return", model.Values{"flow": model.Text(flow)})
@@ -73,9 +74,9 @@ func portFlowConflict(in *inspection) {
 func portMediumConflict(in *inspection) {
 	for i := range in.Object.Ports {
 		port := &in.Object.Ports[i]
-		medium := brief(statedValue(port.Medium))
+		medium := brief(layout.StatedValue(port.Medium))
 		for _, peer := range port.Peers {
-			if other := brief(statedValue(peer.Medium)); medium != "" && other != "" && other != medium {
+			if other := brief(layout.StatedValue(peer.Medium)); medium != "" && other != "" && other != medium {
 				in.report(port.Name, fmt.Sprintf("A %s port is connected to a %s port.", medium, other),
 					"connect it to its own kind, or correct the PredefinedType of one of the two ports",
 					model.Values{"medium": model.Text(medium), "peerMedium": model.Text(other)})
@@ -86,7 +87,7 @@ func portMediumConflict(in *inspection) {
 
 func heatExchangerAirSide(in *inspection) {
 	ports := in.Object.Ports
-	if in.Kind == scope.HeatExchanger && len(ports) > 0 && !slices.ContainsFunc(ports, func(p model.Port) bool { return statedValue(p.Medium) != "DUCT" }) {
+	if in.Kind == scope.HeatExchanger && len(ports) > 0 && !slices.ContainsFunc(ports, func(p model.Port) bool { return layout.StatedValue(p.Medium) != "DUCT" }) {
 		in.report("", "All its ports are ducts, so it passes heat from air to air, which IfcHeatExchanger is not for.",
 			"export it as IfcAirToAirHeatRecovery", nil)
 	}

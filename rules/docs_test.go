@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"text/template"
+
+	"github.com/heatcheck/heatcheck/internal/layout"
 )
 
 var update = flag.Bool("update", false, "rewrite docs/rules.md")
@@ -31,18 +33,18 @@ func docThemes() []docTheme {
 
 func docLayouts() [][]string {
 	var rows [][]string
-	add := func(element string, places []place) {
+	add := func(element string, places []layout.Place) {
 		for i := 0; i < len(places); i += 2 {
-			rows = append(rows, []string{element, places[i].name, places[i+1].name, cmp.Or(list(places[i].systems, "or"), "any")})
+			rows = append(rows, []string{element, places[i].Name, places[i+1].Name, cmp.Or(list(places[i].Systems, "or"), "any")})
 		}
 	}
-	add("DXCOOLINGCOIL", dxCoilLayout[:2])
-	add("WATERCOOLINGCOIL", coolingCoilLayout[:2])
-	add("WATERHEATINGCOIL", heatingCoilLayout[:2])
-	add("Each of these coils, also", dxCoilLayout[2:])
-	add("Cooled beam", beamLayout)
-	add("Heat exchanger", exchangerLayout)
-	add("Tube bundle", bundleLayout)
+	add("DXCOOLINGCOIL", layout.DXCoil[:2])
+	add("WATERCOOLINGCOIL", layout.CoolingCoil[:2])
+	add("WATERHEATINGCOIL", layout.HeatingCoil[:2])
+	add("Each of these coils, also", layout.DXCoil[2:])
+	add("Cooled beam", layout.Beam)
+	add("Heat exchanger", layout.Exchanger)
+	add("Tube bundle", layout.Bundle)
 	return rows
 }
 

@@ -23,8 +23,8 @@ const (
 // The spellings of the three schemas. Whichever is not the file's own is hidden
 // by property-unknown.
 var (
-	airFlowNames   = [...]string{"AirFlowRateRange", "AirflowRateRange"}
-	placementNames = [...]string{"CoilPlacement", "PlacementType"}
+	airFlowNames   = enrich.AirFlowNames
+	placementNames = enrich.PlacementNames
 )
 
 // kindSets returns the kind's own sets, its base quantities first.

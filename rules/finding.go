@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/heatcheck/heatcheck/internal/units"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -75,16 +76,7 @@ func rounded(x float64) model.Scalar {
 	if math.Abs(x) < 1e-12 {
 		return model.Number(0)
 	}
-	return model.Number(significant(significant(x, 12), 9))
-}
-
-func significant(x float64, digits int) float64 {
-	var buffer [32]byte
-	y, err := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], x, 'e', digits-1, 64)), 64)
-	if err != nil {
-		return x
-	}
-	return y
+	return model.Number(units.Significant(units.Significant(x, 12), 9))
 }
 
 // carried returns any scalar as Finding.Values holds it.

@@ -79,20 +79,7 @@ func partContained(in *inspection) {
 	}
 }
 
-// within reports whether the object is aggregated or nested in something of a
-// class. A class that the schema lacks may be one.
-func (in *inspection) within(className string) bool {
-	for _, ref := range [...]*model.Ref{in.Object.Whole, in.Object.Host} {
-		if ref != nil {
-			if class := in.schema.Class(ref.Class); class == nil || class.IsA(className) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func (in *inspection) withinElement() bool { return in.within("IfcElement") }
+func (in *inspection) withinElement() bool { return in.Within("IfcElement") }
 
 func coilUnitStandalone(in *inspection) {
 	if placement, p := in.placement(); placement == "UNIT" && !in.withinElement() {
@@ -102,7 +89,7 @@ func coilUnitStandalone(in *inspection) {
 }
 
 func tubeBundleStandalone(in *inspection) {
-	if in.Kind == scope.TubeBundle && !in.within("IfcEnergyConversionDevice") {
+	if in.Kind == scope.TubeBundle && !in.Within("IfcEnergyConversionDevice") {
 		in.report("", "It is not part of a chiller, boiler, heat exchanger or other energy conversion device.",
 			"aggregate it in the device that holds it (IfcRelAggregates)", nil)
 	}

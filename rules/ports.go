@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/heatcheck/heatcheck/internal/layout"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -53,8 +54,8 @@ func layoutRules() []Rule {
 }
 
 func portsMissing(in *inspection) {
-	if len(in.ports.places) > 0 && len(in.Object.Ports) == 0 {
-		in.report("", fmt.Sprintf("It has no ports; this %s should have %s.", in.Kind, list(in.ports.unfilled(), "and")),
+	if len(in.ports.Places) > 0 && len(in.Object.Ports) == 0 {
+		in.report("", fmt.Sprintf("It has no ports; this %s should have %s.", in.Kind, list(in.ports.Unfilled(), "and")),
 			"give it connectors in the authoring tool, and export them as ports", nil)
 	}
 }
@@ -65,14 +66,14 @@ func portLayout(in *inspection) {
 		return
 	}
 	var wanted []string
-	for i, place := range m.places {
-		if m.ports[i] == nil {
-			wanted = append(wanted, fmt.Sprintf("%s (%s)", place.name, strings.Join(append([]string{place.flow}, place.systems[:min(1, len(place.systems))]...), ", ")))
+	for i, place := range m.Places {
+		if m.Ports[i] == nil {
+			wanted = append(wanted, fmt.Sprintf("%s (%s)", place.Name, strings.Join(append([]string{place.Flow}, place.Systems[:min(1, len(place.Systems))]...), ", ")))
 		}
 	}
 	if wanted != nil {
 		in.report("", fmt.Sprintf("No port serves as %s. It has %s.", list(wanted, "or"), describePorts(in.Object.Ports)),
-			"add what is missing, or correct the flow direction and system of its ports", model.Values{"missing": model.Text(strings.Join(m.unfilled(), ", "))})
+			"add what is missing, or correct the flow direction and system of its ports", model.Values{"missing": model.Text(strings.Join(m.Unfilled(), ", "))})
 	}
 }
 
@@ -80,10 +81,10 @@ func portLayout(in *inspection) {
 func describePorts(ports []model.Port) string {
 	counts := map[string]int{}
 	for _, port := range ports {
-		counts[statedFlow(port.Flow)]++
+		counts[layout.StatedFlow(port.Flow)]++
 	}
 	var parts []string
-	for _, kind := range [...][2]string{{sink, "inlet"}, {source, "outlet"}, {"", "undirected port"}} {
+	for _, kind := range [...][2]string{{layout.Sink, "inlet"}, {layout.Source, "outlet"}, {"", "undirected port"}} {
 		switch n := counts[kind[0]]; {
 		case n == 1:
 			parts = append(parts, "1 "+kind[1])
@@ -96,30 +97,30 @@ func describePorts(ports []model.Port) string {
 
 func portName(in *inspection) {
 	m := &in.ports
-	if m.unfilled() != nil {
+	if m.Unfilled() != nil {
 		return
 	}
-	if names := m.names(func(i int) bool { return !m.byName[i] }); names != nil {
+	if names := m.Names(func(i int) bool { return !m.ByName[i] }); names != nil {
 		in.report("", fmt.Sprintf("It has the ports that it needs, but none is named %s.", list(names, "or")),
 			"give the ports the standard's names, so that other programs can tell them apart", model.Values{"names": model.Text(strings.Join(names, ", "))})
 	}
 }
 
 func portFlow(in *inspection) {
-	for i := range in.ports.places {
-		if place, port := &in.ports.places[i], in.ports.ports[i]; in.ports.byName[i] && !place.flowFits(port) {
-			flow := statedFlow(port.Flow)
-			in.report(place.name, fmt.Sprintf("Port %s is a %s, but by its name it should be a %s.", place.name, flow, place.flow),
+	for i := range in.ports.Places {
+		if place, port := &in.ports.Places[i], in.ports.Ports[i]; in.ports.ByName[i] && !place.FlowFits(port) {
+			flow := layout.StatedFlow(port.Flow)
+			in.report(place.Name, fmt.Sprintf("Port %s is a %s, but by its name it should be a %s.", place.Name, flow, place.Flow),
 				"reverse its flow direction, or swap the names of inlet and outlet", model.Values{"flow": model.Text(flow)})
 		}
 	}
 }
 
 func portSystem(in *inspection) {
-	for i := range in.ports.places {
-		if place, port := &in.ports.places[i], in.ports.ports[i]; in.ports.byName[i] && !place.systemFits(port) {
-			system := brief(statedValue(port.System))
-			in.report(place.name, fmt.Sprintf("Port %s is on the system %s, but should be on %s.", place.name, system, list(place.systems, "or")),
+	for i := range in.ports.Places {
+		if place, port := &in.ports.Places[i], in.ports.Ports[i]; in.ports.ByName[i] && !place.SystemFits(port) {
+			system := brief(layout.StatedValue(port.System))
+			in.report(place.Name, fmt.Sprintf("Port %s is on the system %s, but should be on %s.", place.Name, system, list(place.Systems, "or")),
 				"connect it to the right circuit, or correct its SystemType", model.Values{"system": model.Text(system)})
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/heatcheck/heatcheck/internal/layout"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -61,7 +62,7 @@ func portExamples() []example {
 		on("port-unconnected", silent, joined("IfcCoil", "", "", model.Peer{})),
 		on("port-unconnected", silent, ported("IfcPump", "Spare")),
 
-		on("port-flow-conflict", "SOURCE to SOURCE", joined("IfcPipeSegment", source, "", model.Peer{Flow: source})),
+		on("port-flow-conflict", "SOURCE to SOURCE", joined("IfcPipeSegment", layout.Source, "", model.Peer{Flow: layout.Source})),
 		on("port-flow-conflict", silent, joined("IfcPipeSegment", "SOURCEANDSINK", "", model.Peer{Flow: "SOURCEANDSINK"})),
 
 		on("port-medium-conflict", "A PIPE port is connected to a DUCT port", joined("IfcPump", "", "PIPE", model.Peer{Medium: "DUCT"})),
@@ -73,13 +74,13 @@ func portExamples() []example {
 }
 
 // mostFilled tries every way to give places to ports.
-func mostFilled(places []place, ports []model.Port) int {
+func mostFilled(places []layout.Place, ports []model.Port) int {
 	if len(places) == 0 {
 		return 0
 	}
 	most := mostFilled(places[1:], ports)
 	for i := range ports {
-		if places[0].fits(&ports[i]) {
+		if places[0].Fits(&ports[i]) {
 			most = max(most, 1+mostFilled(places[1:], slices.Delete(slices.Clone(ports), i, i+1)))
 		}
 	}
@@ -90,18 +91,18 @@ func TestPortsAreMatchedInTheBestWayInAnyOrder(t *testing.T) {
 	checker, _ := NewChecker(ifc4, nil, nil)
 	unfilled := func(ports []model.Port) []string {
 		checker.Check(Subject{Object: object("IfcCoil/WATERCOOLINGCOIL", func(o *model.Object) { o.Ports = ports })})
-		return checker.current.ports.unfilled()
+		return checker.current.ports.Unfilled()
 	}
 	port := rapid.Custom(func(t *rapid.T) model.Port {
 		return model.Port{
-			Flow:   rapid.SampledFrom([]string{"", sink, source}).Draw(t, "flow"),
+			Flow:   rapid.SampledFrom([]string{"", layout.Sink, layout.Source}).Draw(t, "flow"),
 			System: rapid.SampledFrom([]string{"", "CHILLEDWATER", "EXHAUST", "HEATING"}).Draw(t, "system"),
 		}
 	})
 	for seed := range 500 {
 		ports := rapid.SliceOfN(port, 0, 6).Example(seed)
 		got := unfilled(ports)
-		if want := 4 - mostFilled(coolingCoilLayout, ports); len(got) != want {
+		if want := 4 - mostFilled(layout.CoolingCoil, ports); len(got) != want {
 			t.Fatalf("%+v leaves %v unfilled, want %d", ports, got, want)
 		}
 		if slices.Reverse(ports); !slices.Equal(unfilled(ports), got) {

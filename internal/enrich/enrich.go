@@ -35,6 +35,8 @@ type Element struct {
 	PredefinedType, UserType string
 	// Material is the object's own, else its type's.
 	Material *model.Material
+
+	schema *schema.Schema
 }
 
 // New enriches o with typ, which may be nil. A type object stands alone.
@@ -44,7 +46,7 @@ func New(s *schema.Schema, o, typ *model.Object) *Element {
 }
 
 func build(s *schema.Schema, o, typ *model.Object) Element {
-	e := Element{Object: o, Class: s.Class(o.Class), Material: o.Material}
+	e := Element{Object: o, Class: s.Class(o.Class), Material: o.Material, schema: s}
 	e.IsType, e.Kind = e.Class.IsA("IfcTypeObject"), scope.KindOf(e.Class)
 	e.PredefinedType, e.UserType = Stated(e.Class, o)
 	if typ == nil || e.IsType {
@@ -103,4 +105,17 @@ func Stated(class *schema.Class, o *model.Object) (predefinedType, userType stri
 		return member, userType
 	}
 	return "", ""
+}
+
+// Within reports whether the object is aggregated or nested in something of a
+// class. A class that the schema lacks may be one.
+func (e *Element) Within(className string) bool {
+	for _, ref := range [...]*model.Ref{e.Object.Whole, e.Object.Host} {
+		if ref != nil {
+			if class := e.schema.Class(ref.Class); class == nil || class.IsA(className) {
+				return true
+			}
+		}
+	}
+	return false
 }

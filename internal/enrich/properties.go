@@ -7,6 +7,12 @@ import (
 	"github.com/heatcheck/heatcheck/model"
 )
 
+// The properties that IFC4X3 renamed, in its spelling and then in IFC4's.
+var (
+	AirFlowNames   = [...]string{"AirFlowRateRange", "AirflowRateRange"}
+	PlacementNames = [...]string{"CoilPlacement", "PlacementType"}
+)
+
 // Property is an effective property or quantity, and where it comes from.
 type Property struct {
 	*model.Property
