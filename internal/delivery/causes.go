@@ -68,7 +68,7 @@ func (w *Worker) causes(ctx context.Context, from string, args ...any) (found []
 	return found, err
 }
 
-// violations returns a cause's first open violations, the worst first.
+// violations returns an open cause's first violations, the worst first.
 func (w *Worker) violations(ctx context.Context, c *cause, limit int) (found []model.Violation, err error) {
 	err = w.DB.Query(ctx, `SELECT body FROM delivery_violations WHERE destination = ? AND model = ? AND cause = ?
 		ORDER BY severity DESC, entered_seq LIMIT ?`, []any{w.Name, c.model, c.key, limit}, func(row store.Row) error {
@@ -79,6 +79,9 @@ func (w *Worker) violations(ctx context.Context, c *cause, limit int) (found []m
 		found = append(found, model.Violation{})
 		return model.Unmarshal(body, &found[len(found)-1])
 	})
+	if err == nil && len(found) == 0 { // Only another owner can have removed them since they were counted.
+		err = errFenced
+	}
 	return found, err
 }
 

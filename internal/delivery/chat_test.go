@@ -45,7 +45,7 @@ func TestTheStoryInChat(t *testing.T) {
 		}
 		w.holds(m[1], "rev-3", "1 opened, 0 changed, 1 resolved", "beam-energy-balance")
 		w.holds(m[2], "rev-4", "2 resolved")
-		w.holds(m[3], "Rejected: tower/hvac", "truncated")
+		w.holds(m[3], "Rejected: tower/hvac", "5-cut-short.ifc", "line 37", "truncated")
 		w.holds(m[4], "rev-6", "correct-type-assigned")
 		w.expectState(delivery.StateOK, 0)
 		w.Run("schemas", func(t *testing.T) { w.Validate(t) })

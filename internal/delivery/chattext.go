@@ -72,7 +72,11 @@ func (w *Worker) announce(end *model.Result, t *tally) *notify.Message {
 	verdict := "Passed"
 	if d.Verdict == nil {
 		verdict = "Rejected"
-		say(notify.Own("Nothing was changed: "), notify.Quote(d.Reason))
+		lead := "Nothing was changed: "
+		if d.Line > 0 {
+			lead = fmt.Sprintf("Nothing was changed. At line %d: ", d.Line)
+		}
+		say(notify.Own(lead), notify.Quote(d.Reason))
 	} else {
 		if !d.Passed {
 			verdict = "Failed"

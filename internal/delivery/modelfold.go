@@ -234,7 +234,7 @@ func (m *modelFold) save(tx *store.Tx) (err error) {
 			ON CONFLICT (destination, model) DO UPDATE SET settled = excluded.settled, fault = excluded.fault, progress = excluded.progress`, [][]any{state}),
 		tx.Each(`DELETE FROM delivery_violations WHERE destination = ? AND model = ? AND id = ?`, left),
 		tx.Each(`INSERT INTO delivery_violations (destination, model, id, cause, entered_seq, severity, body) VALUES (?, ?, ?, ?, ?, ?, ?)
-			ON CONFLICT (destination, model, id) DO UPDATE SET cause = excluded.cause, entered_seq = excluded.entered_seq,
+			ON CONFLICT (id, destination, model) DO UPDATE SET cause = excluded.cause, entered_seq = excluded.entered_seq,
 			severity = excluded.severity, body = excluded.body`, held),
 		tx.Each(`INSERT INTO delivery_messages (destination, id, model, seq, body) VALUES (?, ?, ?, ?, ?)`, messages),
 		m.saveCauses(tx))

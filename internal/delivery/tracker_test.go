@@ -162,6 +162,18 @@ func TestARefusedIssueHoldsUpNoOther(t *testing.T) {
 	})
 }
 
+func TestAnIssueThatAlwaysFailsLeavesNoTwins(t *testing.T) {
+	w := one(t, fake.GitHub)
+	w.With(func(s *fake.State) { s.Lag = 3 * time.Minute })
+	w.commit(opened("breaks", 1))
+	w.spoil(fake.Fault{Op: fake.Update, Holding: "breaks", Status: http.StatusInternalServerError})
+	w.spoil(fake.Fault{Op: fake.Create, Times: 1, AfterEffect: true})
+	w.commit(opened("breaks", 2), opened("twice", 1))
+	w.run(30 * time.Minute)
+	w.expect("breaks open 0", "twice open 0", "twice closed 1")
+	w.expectState(delivery.StateFailing, 1)
+}
+
 func TestARateLimitOutlastsARestart(t *testing.T) {
 	w := one(t, fake.GitHub)
 	w.spoil(fake.Fault{Op: fake.Create, Times: 1, Limit: 20 * time.Minute})

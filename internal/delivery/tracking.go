@@ -34,10 +34,11 @@ type job struct {
 
 func (t *tracking) step(ctx context.Context) (time.Time, error) {
 	j, err := t.nextJob(ctx)
+	sweepDue := !t.Clock.Now().Before(t.nextSweep)
 	switch {
 	case err != nil:
 		return time.Time{}, err
-	case j != nil:
+	case j != nil && (j.attempts == 0 || !sweepDue): // One that always fails must not keep sweeps out.
 		err = t.failed(ctx, t.do(ctx, j), func(tx *store.Tx, refusal string) error {
 			// Whatever failed goes to the back, so that it cannot hold up the others.
 			if refusal == "" {
@@ -45,7 +46,7 @@ func (t *tracking) step(ctx context.Context) (time.Time, error) {
 			}
 			return t.set(tx, j.cause, `attempts = attempts + 1, due_at = ?, refusal = ?`, t.parkedUntil(j.attempts), refusal)
 		})
-	case !t.Clock.Now().Before(t.nextSweep):
+	case sweepDue:
 		err = t.failed(ctx, t.sweep(ctx), nil)
 	default:
 		next, err := t.earliest(ctx, `SELECT MIN(due_at)`+toDo)

@@ -47,11 +47,14 @@ func element(v *model.Violation) string {
 		parts = append(parts, count(v.Occurrences, "occurrence"))
 	}
 	parts = append(parts, clip.Bytes(v.Storey, maxNameBytes))
-	if file := v.File[strings.LastIndexAny(v.File, `/\`)+1:]; v.Line > 0 && file != "" {
-		parts = append(parts, fmt.Sprint(file, ":", v.Line))
+	if v.Line > 0 && v.File != "" {
+		parts = append(parts, fmt.Sprint(baseName(v.File), ":", v.Line))
 	}
 	return joined(parts...)
 }
+
+// baseName keeps the sender's folders to the sender, whatever its system.
+func baseName(file string) string { return file[strings.LastIndexAny(file, `/\`)+1:] }
 
 func values(v *model.Violation) string {
 	var parts []string
@@ -75,7 +78,7 @@ func fault(first *model.Violation, n int) notify.Line {
 func commitLine(lead string, o origin) notify.Line {
 	line := notify.Paragraph(notify.Own(lead), notify.Name(o.Commit))
 	subject, _, _ := strings.Cut(o.Message, "\n")
-	for _, part := range []struct{ lead, text string }{{", revision ", o.Revision}, {", by ", o.Author}, {": ", subject}} {
+	for _, part := range []struct{ lead, text string }{{" of ", baseName(o.File)}, {", revision ", o.Revision}, {", by ", o.Author}, {": ", subject}} {
 		if name := notify.Name(part.text); name.Text != "" {
 			line.Spans = append(line.Spans, notify.Own(part.lead), name)
 		}

@@ -42,6 +42,8 @@ CREATE TABLE delivery_models (
 
 -- The open violations that pass the filter. entered_seq is the result that
 -- brought one into its cause. Only trackers need body, the violation as JSON.
+-- The two indexes share no first column: on a table that has just been filled,
+-- PostgreSQL would else take the wrong one and read the whole model.
 CREATE TABLE delivery_violations (
     destination TEXT NOT NULL,
     model       TEXT NOT NULL,
@@ -50,9 +52,9 @@ CREATE TABLE delivery_violations (
     entered_seq BIGINT NOT NULL,
     severity    INTEGER NOT NULL,
     body        BLOB,
-    PRIMARY KEY (destination, model, id)
+    PRIMARY KEY (id, destination, model)
 );
-CREATE INDEX delivery_violations_by_cause ON delivery_violations (destination, model, cause, entered_seq, severity);
+CREATE INDEX delivery_violations_by_cause ON delivery_violations (cause, destination, model, entered_seq, severity);
 
 -- Every cause that has ever passed a tracker's filter, and each model's summary.
 CREATE TABLE delivery_causes (
