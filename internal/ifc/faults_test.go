@@ -151,6 +151,8 @@ func TestLimits(t *testing.T) {
 	wantRefusal(t, complexes(40, "#%[2]d,#%[2]d"), 2, "for one object")
 	wantRefusal(t, fileOf("IFC4", series(1, 70, "#%[1]d=IFCFAN($,$,$,$,$,$,$,$,$);#100%[1]d=IFCRELNESTS($,$,$,$,#%[2]d,(#%[1]d));")), 3, "objects are nested")
 
+	wantRefusal(t, fileOf("IFC4", coil, "#2=IFCCARTESIANPOINT"+strings.Repeat("(", 65)+strings.Repeat(")", 65)+";"), 3, "lists are nested")
+
 	many := "#1" + strings.Repeat(",#1", 200)
 	wantRefusal(t, fileOf("IFC4", coil, "#2=IFCRELNESTS('r',$,$,$,("+many+"),("+many+"));"), 3, "beyond the limit")
 

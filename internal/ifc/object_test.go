@@ -188,3 +188,32 @@ func TestIFC2X3(t *testing.T) {
 		}}},
 	})
 }
+
+func TestIFC4X3(t *testing.T) {
+	m := readText(t, fileOf("IFC4X3_ADD2",
+		"#1=IFCTUBEBUNDLE('o',$,'Bundle',$,$,#7,$,$,$);",
+		"#2=IFCCARTESIANPOINT((1.,2.,3.));",
+		"#3=IFCDIRECTION((1.,0.,0.));",
+		"#4=IFCAXIS2PLACEMENT3D(#2,#3,$);", // z points east, so x falls back to north and y points up
+		"#5=IFCLINEARPLACEMENT($,$,#4);",
+		"#6=IFCAXIS2PLACEMENT3D(#2,$,$);",
+		"#7=IFCLOCALPLACEMENT(#5,#6);",
+		"#8=IFCMATERIAL('Copper',$,$);",
+		"#9=IFCMATERIALPROFILE('Tube',$,#8,$,$,'core');",
+		"#10=IFCMATERIALPROFILESET('Tubes',$,(#9),$);",
+		"#11=IFCMATERIALPROFILESETUSAGE(#10,$,$);",
+		"#12=IFCRELASSOCIATESMATERIAL('r',$,$,$,(#1),#11);",
+		"#13=IFCQUANTITYNUMBER('Rows',$,$,4.,$);",
+		"#14=IFCPHYSICALCOMPLEXQUANTITY('Pass',$,(#13),'pass',$,$);",
+		"#15=IFCELEMENTQUANTITY('q',$,'Counts',$,$,(#14));",
+		"#16=IFCRELDEFINESBYPROPERTIES('r',$,$,$,(#1),#15);",
+	), model.Coverage{})
+	o := named(t, m, "Bundle")
+	same(t, o.Position, &model.Point{4, 3, 5})
+	same(t, o.Material, &model.Material{Kind: model.MaterialProfiles, Name: "Tubes", Parts: []model.MaterialPart{
+		{Name: "Tube", Category: "core", Material: "Copper"},
+	}})
+	same(t, o.Sets[0].Properties, []model.Property{{Name: "Pass", Kind: model.Complex, Properties: []model.Property{
+		{Name: "Rows", Kind: model.QuantityNumber, Type: "IfcNumericMeasure", Value: model.Number(4)},
+	}}})
+}
