@@ -79,7 +79,10 @@ func TestValidatorsJoinLeaveAndFreeze(t *testing.T) {
 	frozen.Signal(syscall.SIGSTOP)
 	r.feedRounds(r.Halves+1, r.Halves+3)
 	r.settle()
+	joins := strings.Count(frozen.Output(), "joined the group")
 	frozen.Signal(syscall.SIGCONT)
+	// The rebalance makes every validator read the database again, and so meet any stale write.
+	testenv.Eventually(t, "the frozen validator joins again", func() bool { return strings.Count(frozen.Output(), "joined the group") > joins })
 	r.feedRounds(r.Halves+3, r.Halves+4)
 	if status := leaving.Stop(); status != 0 {
 		t.Errorf("SIGTERM gave the exit status %d", status)
