@@ -78,7 +78,7 @@ func serveDelivers(t *testing.T, s *site, loseDatabase func()) {
 
 	// The tracker's owner is killed once an issue exists, before it hears so.
 	created, killed := make(chan struct{}), make(chan struct{})
-	o.tracker.Fail(fake.Fault{Op: fake.Create, Holding: "beam-condensation", Times: 1, AfterEffect: true, Then: func() {
+	o.tracker.Spoil(fake.Fault{Op: fake.Create, Holding: "beam-condensation", Times: 1, AfterEffect: true, Then: func() {
 		close(created)
 		select {
 		case <-killed:

@@ -30,8 +30,8 @@ func TestTheStoryInChat(t *testing.T) {
 	each(t, chats(), func(w *world) {
 		w.dest.MinSeverity = ""
 		w.play(1, 2, 1)
-		w.spoil(fake.Fault{Times: 1, Limit: time.Minute})
-		w.spoil(fake.Fault{Times: 7, Status: http.StatusBadGateway})
+		w.Spoil(fake.Fault{Times: 1, Limit: time.Minute})
+		w.Spoil(fake.Fault{Times: 7, Status: http.StatusBadGateway})
 		w.tell(3, 4, 5, 6)
 		w.run(90 * time.Second)
 		w.expectState(delivery.StateFailing, 4)
@@ -55,8 +55,8 @@ func TestTheStoryInChat(t *testing.T) {
 func TestTheStoryByWebhook(t *testing.T) {
 	w := one(t, fake.Webhook)
 	w.dest.Secret = secret.New("whsec_" + strings.Repeat("A", 32) + " " + fake.SigningKey) // a rotation
-	w.spoil(fake.Fault{Times: 1, AfterEffect: true, Then: func() { w.kill() }})
-	w.spoil(fake.Fault{Times: 1, Status: http.StatusGone})
+	w.Spoil(fake.Fault{Times: 1, AfterEffect: true, Then: func() { w.kill() }})
+	w.Spoil(fake.Fault{Times: 1, Status: http.StatusGone})
 	w.play(1, 2, 3, 3, 4, 5, 6)
 	w.expectMessages(1)
 	w.run(time.Hour)
@@ -118,7 +118,7 @@ func TestWhatIsNews(t *testing.T) {
 
 func TestARefusedMessage(t *testing.T) {
 	each(t, []string{fake.Slack, fake.Slack + onPostgres}, func(w *world) {
-		w.spoil(fake.Fault{Holding: "poison", Status: http.StatusBadRequest})
+		w.Spoil(fake.Fault{Holding: "poison", Status: http.StatusBadRequest})
 		w.commit(opened("poison", 1))
 		w.run(12 * time.Hour) // While nothing gets through, the message may not be at fault.
 		w.expectState(delivery.StateDegraded, 1)

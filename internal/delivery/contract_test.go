@@ -34,7 +34,7 @@ func TestTheStory(t *testing.T) {
 		w.quietly(func() { w.play(2) })
 		w.play(3, 4)
 		w.holds(w.issue("beam-condensation").Comments[0], "fixed", "rev-3")
-		w.holds(w.issue("count-implausible").Comments[0], "removed from the model", "rev-4", "not fixed")
+		w.holds(w.issue("count-implausible").Comments[0], "removed from the model", "rev-4", "not fixed;")
 		w.holds(w.issue("count-implausible").Body, "NumberOfPlates is 2")
 		w.quietly(func() { w.play(5) })
 		w.play(6)
@@ -71,7 +71,7 @@ func TestTheStoryWithFaults(t *testing.T) {
 				for _, op := range []fake.Op{fake.Create, fake.Comment, fake.Update, fake.Show} {
 					f := fault(w)
 					f.Op, f.Times = op, 1
-					w.spoil(f)
+					w.Spoil(f)
 				}
 				w.play(revision)
 				w.Mend()
@@ -137,7 +137,7 @@ func TestTheStoryWithFaults(t *testing.T) {
 func TestAnOutageEndsInTodaysState(t *testing.T) {
 	each(t, fake.Trackers(), func(w *world) {
 		w.play(1)
-		w.spoil(fake.Fault{Status: http.StatusBadGateway})
+		w.Spoil(fake.Fault{Status: http.StatusBadGateway})
 		w.tell(2, 3, 4, 5)
 		w.play(6)
 		if h := w.expectState(delivery.StateFailing, 4); !strings.Contains(h.LastError, "502") {
@@ -165,7 +165,7 @@ func TestALaterDestinationStartsFromWhatIsOpen(t *testing.T) {
 func TestTheYoungerTwinIsClosed(t *testing.T) {
 	each(t, fake.Trackers(), func(w *world) {
 		w.With(func(s *fake.State) { s.Lag = 2 * time.Minute })
-		w.spoil(fake.Fault{Op: fake.Create, Holding: "correct-type-assigned", Times: 1, AfterEffect: true})
+		w.Spoil(fake.Fault{Op: fake.Create, Holding: "correct-type-assigned", Times: 1, AfterEffect: true})
 		w.play(1, 2, 3, 4, 5, 6)
 		if w.Service == fake.BCF30 { // Its create is idempotent.
 			w.expect(storyEnd()...)

@@ -51,9 +51,10 @@ func TestTextFromAModelStaysText(t *testing.T) {
 			}
 			for _, written := range append(issue.Comments, issue.Body) {
 				w.holds(written, "not \r", "not \x00", "not \u202e", "not \n/", "not \n=", "not \nheatcheck:EVIL")
-				if w.Service == fake.GitHub || w.Service == fake.GitLab {
+				switch w.Service {
+				case fake.GitHub, fake.GitLab:
 					w.inertMarkdown(written)
-				} else if w.Service == fake.Jira {
+				case fake.Jira:
 					w.inertJSON(written, func(node map[string]any) bool { return node["type"] == "text" && node["marks"] == nil })
 				}
 			}

@@ -107,7 +107,7 @@ func TestJirasWorkflowCanBeSteered(t *testing.T) {
 	w.commit(fixed("a", 1))
 	w.holds(w.expectState(delivery.StateDegraded, 1).LastError, `"Declined" "Done"`, "closed_status")
 	w.dest.ClosedStatus = "declined"
-	w.spoil(fake.Fault{Op: fake.Update, Times: 1, Status: 409})
+	w.Spoil(fake.Fault{Op: fake.Update, Times: 1, Status: 409})
 	w.start()
 	w.run(10 * time.Second)
 	w.expect("a closed 1")

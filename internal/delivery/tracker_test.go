@@ -63,7 +63,7 @@ func TestACommitFilesAtMost25(t *testing.T) {
 	for n := range 29 {
 		many = append(many, opened(fmt.Sprint("rule-", n), 1))
 	}
-	w.spoil(fake.Fault{Op: fake.Create, Holding: "rule-9", Times: 1, AfterEffect: true, Then: func() { w.kill() }})
+	w.Spoil(fake.Fault{Op: fake.Create, Holding: "rule-9", Times: 1, AfterEffect: true, Then: func() { w.kill() }})
 	w.commit(append(many, event(model.TypeViolationOpened, violation("worst", 1, model.SeverityError), ""))...)
 	if issues := w.Issues(); len(issues) != 26 || !strings.HasPrefix(issues[0].Title, "worst") {
 		t.Fatalf("got %d issues, first %q", len(issues), issues[0].Title)
@@ -147,8 +147,8 @@ func TestNewSettingsTakeEffect(t *testing.T) {
 
 func TestARefusedIssueHoldsUpNoOther(t *testing.T) {
 	each(t, []string{fake.GitHub, fake.GitHub + onPostgres}, func(w *world) {
-		w.spoil(fake.Fault{Op: fake.Create, Holding: "poison", Status: http.StatusUnprocessableEntity})
-		w.spoil(fake.Fault{Op: fake.Create, Holding: "breaks", Status: http.StatusInternalServerError})
+		w.Spoil(fake.Fault{Op: fake.Create, Holding: "poison", Status: http.StatusUnprocessableEntity})
+		w.Spoil(fake.Fault{Op: fake.Create, Holding: "breaks", Status: http.StatusInternalServerError})
 		w.commit(opened("poison", 1), opened("breaks", 1), opened("a", 1))
 		w.commit(opened("b", 1), fixed("breaks", 1))
 		w.expect("a open 0", "b open 0")
@@ -166,8 +166,8 @@ func TestAnIssueThatAlwaysFailsLeavesNoTwins(t *testing.T) {
 	w := one(t, fake.GitHub)
 	w.With(func(s *fake.State) { s.Lag = 3 * time.Minute })
 	w.commit(opened("breaks", 1))
-	w.spoil(fake.Fault{Op: fake.Update, Holding: "breaks", Status: http.StatusInternalServerError})
-	w.spoil(fake.Fault{Op: fake.Create, Times: 1, AfterEffect: true})
+	w.Spoil(fake.Fault{Op: fake.Update, Holding: "breaks", Status: http.StatusInternalServerError})
+	w.Spoil(fake.Fault{Op: fake.Create, Times: 1, AfterEffect: true})
 	w.commit(opened("breaks", 2), opened("twice", 1))
 	w.run(30 * time.Minute)
 	w.expect("breaks open 0", "twice open 0", "twice closed 1")
@@ -176,7 +176,7 @@ func TestAnIssueThatAlwaysFailsLeavesNoTwins(t *testing.T) {
 
 func TestARateLimitOutlastsARestart(t *testing.T) {
 	w := one(t, fake.GitHub)
-	w.spoil(fake.Fault{Op: fake.Create, Times: 1, Limit: 20 * time.Minute})
+	w.Spoil(fake.Fault{Op: fake.Create, Times: 1, Limit: 20 * time.Minute})
 	w.play(1)
 	w.expectState(delivery.StateThrottled, 6)
 	w.start()
@@ -189,7 +189,7 @@ func TestAFormerOwnerDoesNothing(t *testing.T) {
 		w.start()
 		former := w.worker
 		// It freezes in the middle of a create, and wakes when another has taken over.
-		w.spoil(fake.Fault{Op: fake.Create, Times: 1, AfterEffect: true, Status: http.StatusCreated, Then: w.start})
+		w.Spoil(fake.Fault{Op: fake.Create, Times: 1, AfterEffect: true, Status: http.StatusCreated, Then: w.start})
 		w.tell(1)
 		for range 2 {
 			if err := former.RunFor(w.Context(), time.Minute); !errors.Is(err, delivery.ErrFenced) || w.Writes() != 1 {
@@ -246,7 +246,7 @@ func TestAnyHistoryConverges(t *testing.T) {
 					if random.IntN(3) == 0 {
 						fault.Then = func() { w.kill() }
 					}
-					w.spoil(fault)
+					w.Spoil(fault)
 					if random.IntN(6) == 0 {
 						w.rebuild()
 					}

@@ -210,8 +210,6 @@ func (w *world) run(d time.Duration) {
 	must(w.T, err)
 }
 
-func (w *world) spoil(f fake.Fault) { w.Server.Fail(f) }
-
 func (w *world) publish(modelName string, values ...[]byte) {
 	var records []eventlog.Record
 	for _, value := range values {

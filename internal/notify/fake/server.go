@@ -143,8 +143,8 @@ func (s *Server) With(use func(*State)) {
 	use(&s.state)
 }
 
-// Fail adds a fault.
-func (s *Server) Fail(f Fault) { s.With(func(*State) { s.faults = append(s.faults, &f) }) }
+// Spoil adds a fault.
+func (s *Server) Spoil(f Fault) { s.With(func(*State) { s.faults = append(s.faults, &f) }) }
 
 // Mend removes all faults.
 func (s *Server) Mend() { s.With(func(*State) { s.faults = nil }) }
