@@ -112,7 +112,7 @@ func (s *session) batch(p *store.Partition, fetches <-chan fetch) error {
 	}
 	var commits []ended
 	next, size := p.Next(), 0
-	for ; more && f.err == nil; f, more = following(p, fetches, size) {
+	for ; more && f.err == nil; f, more = s.following(p, fetches, size) {
 		for _, record := range f.records {
 			last, err := s.apply(p, record)
 			if err != nil {
@@ -138,8 +138,9 @@ func (s *session) batch(p *store.Partition, fetches <-chan fetch) error {
 }
 
 // following returns the next fetch if it should join the batch.
-func following(p *store.Partition, fetches <-chan fetch, size int) (f fetch, more bool) {
+func (s *session) following(p *store.Partition, fetches <-chan fetch, size int) (f fetch, more bool) {
 	if p.Waiting() && size < waitingBatchBytes {
+		s.v.Logger.Debug().Int("partition", s.partition).Msg("waiting for more parts")
 		select {
 		case f, more = <-fetches:
 		case <-time.After(waitForParts):

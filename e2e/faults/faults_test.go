@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -21,6 +22,14 @@ import (
 
 const kills = 50
 
+// pounce returns the moment that a process has said something more than so many
+// times. It only aims a fault, so it gives up quietly.
+func pounce(server *cli.Process, text string, times int, patience time.Duration) {
+	for end := time.Now().Add(patience); strings.Count(server.Output(), text) <= times && time.Now().Before(end); {
+		time.Sleep(200 * time.Microsecond)
+	}
+}
+
 // killRepeatedly feeds each validator a slice, and kills it while it works:
 // at any moment, or just after a transaction, when results wait in the outbox.
 func (r *run) killRepeatedly(ready string) {
@@ -32,9 +41,7 @@ func (r *run) killRepeatedly(ready string) {
 		if i%2 == 0 {
 			r.pause(60 * time.Millisecond)
 		} else {
-			for end := time.Now().Add(time.Second); !strings.Contains(server.Output(), "commit ended") && time.Now().Before(end); {
-				r.pause(500 * time.Microsecond)
-			}
+			pounce(server, "commit ended", 0, time.Second)
 		}
 		if server.Ended() {
 			r.t.Fatal("the validator ended by itself")
@@ -61,7 +68,7 @@ func TestValidatorsJoinLeaveAndFreeze(t *testing.T) {
 	t.Parallel()
 	r := onKafka(t, services.Kafka(t), "HEATCHECK_DATABASE="+services.Postgres(t), "HEATCHECK_SESSION_TIMEOUT=6s")
 	join := func() *cli.Process {
-		server := r.Start("serve")
+		server := r.Start("serve", "--log-level", "debug")
 		server.Await("joined the group")
 		return server
 	}
@@ -74,9 +81,15 @@ func TestValidatorsJoinLeaveAndFreeze(t *testing.T) {
 	r.settle()
 
 	// It freezes with the first halves of commits in hand, which the others then end.
+	var freezing sync.WaitGroup
+	waits := strings.Count(frozen.Output(), "waiting for more parts")
+	freezing.Go(func() {
+		pounce(frozen, "waiting for more parts", waits, 10*time.Second)
+		time.Sleep(50 * time.Millisecond) // well into that wait
+		frozen.Signal(syscall.SIGSTOP)
+	})
 	r.feedRounds(r.Halves, r.Halves+1)
-	time.Sleep(100 * time.Millisecond)
-	frozen.Signal(syscall.SIGSTOP)
+	freezing.Wait()
 	r.feedRounds(r.Halves+1, r.Halves+3)
 	r.settle()
 	joins := strings.Count(frozen.Output(), "joined the group")
