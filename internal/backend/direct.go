@@ -139,6 +139,9 @@ func (d *Direct) Results(ctx context.Context, modelName string, follow bool, vis
 func (d *Direct) commits(ctx context.Context, modelName string, from, end int64, visit func(Outcome, int64) error) error {
 	var outcome Outcome
 	return d.scan(ctx, modelName, d.partition(modelName), from, end, func(r model.Recorded, next int64) error {
+		if len(outcome) > 0 && outcome.Last().Seq+1 != r.Data.Seq {
+			outcome = nil // a late repeat of some earlier commit's start
+		}
 		if outcome = append(outcome, r); !r.EndsCommit() {
 			return nil
 		}

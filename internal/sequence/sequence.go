@@ -55,8 +55,8 @@ func repeatedWithOtherBytes(r model.Recorded) error {
 
 // Filter follows any number of models. It keeps eight bytes a result.
 type Filter struct {
-	// Midway is for a reader that does not begin at the topic's start: a model's
-	// first result is then taken on trust.
+	// Midway is for a reader that does not begin at the topic's start. It cannot
+	// tell a late repeat from what is new, so it takes a jump ahead on trust.
 	Midway bool
 	models map[string]*history
 }
@@ -70,7 +70,7 @@ type history struct {
 // Admit reports whether a result is new, or returns a *Break.
 func (f *Filter) Admit(r model.Recorded) (fresh bool, err error) {
 	h := f.models[r.Subject]
-	if h == nil {
+	if h == nil || (f.Midway && r.Data.Seq > h.Seq+1) {
 		h = &history{first: 1}
 		if f.Midway {
 			h.Position, h.first = Position{r.Data.Seq - 1, r.Data.Prev}, r.Data.Seq
