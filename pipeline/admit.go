@@ -84,6 +84,7 @@ func (r *run) amendBasis() error {
 	if len(d.Units) > 0 || d.Coverage != nil {
 		next.Units = d.Units
 	}
+	next.Deleted = d.Mode == model.Snapshot && d.AllowRemoval && next.Coverage.Scope == model.ScopeAll && len(d.Upserts) == 0
 	if old != nil && old.equal(next) {
 		return nil
 	}
@@ -93,7 +94,7 @@ func (r *run) amendBasis() error {
 }
 
 func (b *Basis) equal(other Basis) bool {
-	return b.Schema == other.Schema && b.Coverage.Equal(other.Coverage) && slices.Equal(b.Units, other.Units)
+	return b.Schema == other.Schema && b.Deleted == other.Deleted && b.Coverage.Equal(other.Coverage) && slices.Equal(b.Units, other.Units)
 }
 
 func unknownSchema(name string) error {

@@ -63,7 +63,7 @@ func (r *run) whyGone(v *model.Violation, stillFault map[string]bool) string {
 	key := v.ObjectKey()
 	entry := r.objects.after(key)
 	switch {
-	case r.objects.removed[key] != nil:
+	case r.objects.removed[key] != nil, r.head.Basis.Deleted:
 		return model.ReasonRemoved
 	case r.commit.Type != model.TypeModelChanged,
 		r.upgraded() && key != modelKey && !stillFault[v.ID],

@@ -36,7 +36,7 @@ func (r *run) checkModel(specs []*ids.Spec, matches []int) (err error) {
 	var violations []*model.Violation
 	for i, spec := range specs {
 		switch {
-		case policy.Rules[spec.Rule] == model.SeverityOff:
+		case policy.Rules[spec.Rule] == model.SeverityOff, r.head.Basis.Deleted:
 		case !spec.CoveredBy(r.schema, coverage):
 			r.unchecked = append(r.unchecked, spec.Rule)
 		case spec.NeedsElement && r.head.Matches[i] == 0:

@@ -50,6 +50,9 @@ type Basis struct {
 	Schema   string         `json:"schema"`
 	Coverage model.Coverage `json:"coverage"`
 	Units    []model.Unit   `json:"units,omitempty"`
+	// Deleted says that the last commit removed everything on purpose, so that
+	// the policy requires nothing of the model.
+	Deleted bool `json:"deleted,omitzero"`
 }
 
 // Attempt names one try at a commit.

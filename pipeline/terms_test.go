@@ -40,6 +40,16 @@ func TestARequiredElementIsAFindingOnTheModel(t *testing.T) {
 	h.expect(h.policy(model.Policy{}), "resolved ids/tagged m rule-changed, checked")
 }
 
+func TestNothingIsRequiredOfADeletedModel(t *testing.T) {
+	h := newHistory(t)
+	h.policy(model.Policy{IDS: tagged("IFCCOIL")})
+	h.change(delta(exchanger("HX", 2)))
+	deletion := snapshot(model.ScopeAll)
+	deletion.AllowRemoval = true
+	h.expect(h.change(deletion), "resolved ids/tagged m removed, resolved count-implausible HX removed, checked")
+	h.expect(h.change(delta(exchanger("HX", 9))), "opened ids/tagged m, checked")
+}
+
 func TestWhatIsNotCoveredIsUncheckedAndNeverPassed(t *testing.T) {
 	h := newHistory(t)
 	h.change(snapshot(model.ScopeThermal))
