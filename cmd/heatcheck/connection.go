@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,7 +12,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/heatcheck/heatcheck/consumer"
+	"github.com/heatcheck/heatcheck/internal/access"
 	"github.com/heatcheck/heatcheck/internal/backend"
+	"github.com/heatcheck/heatcheck/internal/backend/remote"
 	"github.com/heatcheck/heatcheck/internal/eventlog"
 	"github.com/heatcheck/heatcheck/internal/eventlog/embeddedlog"
 	"github.com/heatcheck/heatcheck/internal/eventlog/kafkalog"
@@ -136,18 +139,40 @@ func (s *site) backend(logger zerolog.Logger) *backend.Direct {
 
 // connection is the flags of a command that talks to the validator.
 type connection struct {
+	Server    string       `group:"Server" placeholder:"URL" help:"Work through the API of a heatcheck serve, in place of --data and --brokers."`
+	Token     secret.Value `group:"Server" placeholder:"TEXT" help:"The token for --server. Prefer the file or the environment."`
+	TokenFile string       `group:"Server" placeholder:"FILE" help:"File that holds the token for --server."`
 	storage
 }
 
 // target tells apart the logs that one data folder may have written to.
 func (c *connection) target() string {
-	if len(c.Kafka.Brokers) == 0 {
-		return ""
+	if c.Server != "" || len(c.Kafka.Brokers) == 0 {
+		return c.Server
 	}
 	return c.Kafka.TopicPrefix
 }
 
+func (c *connection) remote(logger zerolog.Logger) (backend.Backend, error) {
+	token, err := secret.Resolve("--token", c.Token, c.TokenFile)
+	if err != nil {
+		return nil, err
+	}
+	b, err := remote.New(c.Server, token)
+	if err != nil {
+		return nil, fmt.Errorf("--server: %w", err)
+	}
+	if u, _ := url.Parse(c.Server); u.Scheme == "http" && !token.IsZero() && !access.IsLoopback(u.Host) {
+		logger.Warn().Msg("--server is http, so the token crosses the network in the clear")
+	}
+	return b, nil
+}
+
 func (c *connection) connect(e *environment, n need) (b backend.Backend, done func(), err error) {
+	if c.Server != "" {
+		b, err = c.remote(e.logger)
+		return b, func() {}, err
+	}
 	s, err := c.open(e.ctx, e.logger, n)
 	if err != nil {
 		return nil, nil, err
