@@ -203,7 +203,7 @@ func (p *parameters) wait(unset time.Duration) time.Duration {
 	switch {
 	case !p.values.Has("wait"):
 		return unset
-	case text == "" || text == "true":
+	case text == "" || text == "true" || text == "on":
 		return usualWait
 	case text == "false":
 		return 0
