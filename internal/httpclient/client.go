@@ -70,6 +70,8 @@ type Request struct {
 	Body []byte
 	// Into, if set, receives the answer's JSON.
 	Into any
+	// To, if set, receives the answer as it comes, in place of Response.Body.
+	To io.Writer
 	// Repeatable says that sending twice does no harm, as is true of any GET.
 	// Only then is a network error or a 5xx retried.
 	Repeatable bool
@@ -111,16 +113,32 @@ func (c *Client) Do(ctx context.Context, r Request) (*Response, error) {
 		body, _ := io.ReadAll(io.LimitReader(answer.Body, maxErrorBody))
 		return nil, statusError(answer, r.redact(describe(body)), c.clock.Now())
 	}
-	body, err := io.ReadAll(io.LimitReader(answer.Body, c.maxBody+1))
+	var held bytes.Buffer
+	to := &sink{w: cmp.Or[io.Writer](r.To, &held)}
+	size, err := io.Copy(to, io.LimitReader(answer.Body, c.maxBody+1))
+	body := held.Bytes()
 	switch {
+	case to.err != nil:
+		return nil, to.err
 	case err != nil:
 		return nil, transportError(ctx, err)
-	case int64(len(body)) > c.maxBody:
+	case size > c.maxBody:
 		return nil, &Error{Kind: Unavailable, Detail: fmt.Sprintf("the answer is longer than %d bytes", c.maxBody)}
 	case r.Into != nil && json.Unmarshal(body, r.Into) != nil:
 		return nil, &Error{Kind: Unavailable, Detail: "the answer is not the JSON that this API gives: is the address right?"}
 	}
 	return &Response{Status: answer.StatusCode, Header: answer.Header, Body: body, Next: nextPage(request.URL, answer.Header)}, nil
+}
+
+// sink tells a failure to write from one to read.
+type sink struct {
+	w   io.Writer
+	err error
+}
+
+func (s *sink) Write(p []byte) (n int, err error) {
+	n, s.err = s.w.Write(p)
+	return n, s.err
 }
 
 func (r *Request) build(ctx context.Context) (*retryablehttp.Request, error) {

@@ -41,6 +41,8 @@ type Error struct {
 	// RetryAfter is how long the service asks to be left alone, or 0.
 	RetryAfter time.Duration
 	Detail     string
+	// Location is where a redirect leads. It may be secret, and is not in the text.
+	Location string
 }
 
 func (e *Error) Error() string {
@@ -104,6 +106,9 @@ func statusError(answer *http.Response, detail string, now time.Time) *Error {
 		}
 	case status/100 == 3:
 		e.Kind, e.Detail = Denied, "redirects are not followed: set the new address"
+		if to, err := answer.Location(); err == nil {
+			e.Location = to.String()
+		}
 	case status >= 500, status == http.StatusRequestTimeout:
 		e.Kind = Unavailable
 	case status == http.StatusUnauthorized, status == http.StatusPaymentRequired, status == http.StatusForbidden,
