@@ -21,32 +21,17 @@ func (d *Destination) minSeverity() model.Severity {
 func (d *Destination) takesModel(name string) bool {
 	at := strings.LastIndexByte(name, '@')
 	if at < 0 {
-		return selects(d.Models, name)
+		return glob.Selects(d.Models, name)
 	}
 	branches := d.Branches
 	if len(branches) == 0 && d.isTracker() {
 		branches = []string{"main", "master"}
 	}
-	return selects(branches, name[at+1:]) && selects(d.Models, name, name[:at])
+	return glob.Selects(branches, name[at+1:]) && glob.Selects(d.Models, name, name[:at])
 }
 
 func (d *Destination) takes(v *model.Violation) bool {
-	return v.Severity.Rank() >= d.minSeverity().Rank() && selects(d.Rules, v.Rule)
-}
-
-// selects reports whether a spelling matches a pattern, or there is none, and
-// no spelling matches a pattern that starts with "!".
-func selects(patterns []string, spellings ...string) bool {
-	listed, included := false, false
-	for _, pattern := range patterns {
-		pattern, excludes := strings.CutPrefix(pattern, "!")
-		matches := slices.ContainsFunc(spellings, func(name string) bool { return glob.Match(pattern, name) })
-		if excludes && matches {
-			return false
-		}
-		listed, included = listed || !excludes, included || matches
-	}
-	return included || !listed
+	return v.Severity.Rank() >= d.minSeverity().Rank() && glob.Selects(d.Rules, v.Rule)
 }
 
 func (d *Destination) validateFilter() error {

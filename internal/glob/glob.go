@@ -26,3 +26,18 @@ func Match(pattern, name string) bool {
 func Any(patterns []string, name string) bool {
 	return len(patterns) == 0 || slices.ContainsFunc(patterns, func(pattern string) bool { return Match(pattern, name) })
 }
+
+// Selects reports whether a spelling matches a pattern, or there is none, and
+// no spelling matches a pattern that starts with "!".
+func Selects(patterns []string, spellings ...string) bool {
+	listed, included := false, false
+	for _, pattern := range patterns {
+		pattern, excludes := strings.CutPrefix(pattern, "!")
+		matches := slices.ContainsFunc(spellings, func(name string) bool { return Match(pattern, name) })
+		if excludes && matches {
+			return false
+		}
+		listed, included = listed || !excludes, included || matches
+	}
+	return included || !listed
+}

@@ -24,11 +24,11 @@ func (s *Server) Validate(t testing.TB) {
 	t.Helper()
 	switch s.Service {
 	case GitHub:
-		s.validateOpenAPI(t, "github-rest")
+		ValidateOpenAPI(t, "github-rest", s.Requests())
 	case GitLab:
-		s.validateOpenAPI(t, "gitlab-rest")
+		ValidateOpenAPI(t, "gitlab-rest", s.Requests())
 	case Jira:
-		s.validateOpenAPI(t, "jira-cloud-rest")
+		ValidateOpenAPI(t, "jira-cloud-rest", s.Requests())
 		s.validateJSON(t, "jira-adf/full.json", func(body object) any {
 			if fields, ok := body["fields"].(object); ok {
 				return fields["description"]
@@ -44,15 +44,16 @@ func (s *Server) Validate(t testing.TB) {
 	}
 }
 
-func (s *Server) validateOpenAPI(t testing.TB, folder string) {
+// ValidateOpenAPI checks requests against the description in a folder of the shared specs.
+func ValidateOpenAPI(t testing.TB, folder string, requests []Request) {
 	spec, err := openapi3.NewLoader().LoadFromFile(testenv.Shared(t, "specs/"+folder+"/openapi.json"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, r := range s.Requests() {
+	for _, r := range requests {
 		request := httptest.NewRequest(r.Method, r.URI, bytes.NewReader(r.Body))
 		request.Header = r.Header
-		if s.Service == GitLab && strings.HasSuffix(request.URL.Path, "/notes") {
+		if folder == "gitlab-rest" && strings.HasSuffix(request.URL.Path, "/notes") {
 			continue
 		}
 		route, parameters := findRoute(spec, r.Method, request.URL.EscapedPath())
