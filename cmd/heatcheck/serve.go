@@ -78,6 +78,14 @@ func (c *serveCommand) Run(e *environment) error {
 		tasks = append(tasks, deliveries.Run)
 	}
 
+	if c.has(roleAPI) {
+		follow, err := c.mountForges(e, front, s)
+		if err != nil {
+			return err
+		}
+		tasks = append(tasks, follow)
+	}
+
 	if err := c.listen(front); err != nil {
 		return err
 	}

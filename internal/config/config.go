@@ -22,6 +22,7 @@ import (
 
 	"github.com/heatcheck/heatcheck/internal/access"
 	"github.com/heatcheck/heatcheck/internal/delivery"
+	"github.com/heatcheck/heatcheck/internal/source/forge"
 	"github.com/heatcheck/heatcheck/internal/suggest"
 )
 
@@ -40,6 +41,7 @@ type Sections struct {
 	Policy       Policies               `yaml:"policy"`
 	Destinations []delivery.Destination `yaml:"destinations"`
 	Tokens       access.Tokens          `yaml:"tokens"`
+	Repositories forge.Configs          `yaml:"repositories"`
 }
 
 // Load reads the file at path, or with "" the default one if there is any.
@@ -104,7 +106,7 @@ func (f *File) parse(text []byte, flags []string) error {
 	for i := range f.Tokens {
 		f.Tokens[i].TokenFile = f.Path(f.Tokens[i].TokenFile)
 	}
-	return cmp.Or(f.Policy.validate(), delivery.Validate(f.Destinations), f.Tokens.Validate())
+	return cmp.Or(f.Policy.validate(), delivery.Validate(f.Destinations), f.Tokens.Validate(), f.Repositories.Prepare(f.Path))
 }
 
 func (f *File) sections() map[string]any {

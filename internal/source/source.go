@@ -40,10 +40,15 @@ func Escape(file string) string {
 		}
 		rest = rest[size:]
 	}
-	if name.Len() > longest {
-		return clip.Bytes(name.String(), longest-12) + model.Link([]byte(file))[:12]
+	return Shorten(name.String(), longest)
+}
+
+// Shorten keeps a text within a number of bytes, and unlike any other.
+func Shorten(text string, limit int) string {
+	if len(text) <= limit {
+		return text
 	}
-	return name.String()
+	return clip.Bytes(text, limit-12) + model.Link([]byte(text))[:12]
 }
 
 // ServiceTimeout is how long a source that runs on waits for a verdict before it

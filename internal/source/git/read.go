@@ -62,15 +62,12 @@ func (r *Repository) log(ctx context.Context, args ...string) (line []history.Co
 	return line, err
 }
 
-// isFile leaves out links and submodules.
-func isFile(mode string) bool { return strings.HasPrefix(mode, "100") }
-
 func (r *Repository) Files(ctx context.Context, commit string) (history.Files, error) {
 	entries, err := r.fields(ctx, "ls-tree", "-r", "-z", "--full-tree", commit)
 	files := history.Files{}
 	for _, entry := range entries {
 		about, path, _ := strings.Cut(entry, "\t")
-		if isFile(about) && source.IsModel(path) {
+		if history.IsFile(about) && source.IsModel(path) {
 			files[path] = about[strings.LastIndexByte(about, ' ')+1:]
 		}
 	}
@@ -116,13 +113,13 @@ func (r *Repository) diff(ctx context.Context, args ...string) (history.Diff, er
 		about, path := strings.Fields(strings.TrimPrefix(fields[0], ":")), fields[1]
 		switch {
 		case len(about) < 4 || !source.IsModel(path):
-		case isFile(about[0]) && isFile(about[1]):
+		case history.IsFile(about[0]) && history.IsFile(about[1]):
 			if about[2] != about[3] {
 				d.Modified[path] = about[3]
 			}
-		case isFile(about[0]):
+		case history.IsFile(about[0]):
 			d.Removed[path] = about[2]
-		case isFile(about[1]):
+		case history.IsFile(about[1]):
 			d.Added[path] = about[3]
 		}
 	}

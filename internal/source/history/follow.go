@@ -37,7 +37,8 @@ type Follower struct {
 
 // ModelName returns the whole name for a key of Branch.Models.
 func (f *Follower) ModelName(key string) string {
-	return f.Prefix + "/" + key + "@" + clip.Bytes(source.Escape(f.Name), 140)
+	// The branch is what follows the last @.
+	return f.Prefix + "/" + key + "@" + source.Shorten(source.Escape(strings.ReplaceAll(f.Name, "@", "%40")), 140)
 }
 
 // Begin takes up a branch that has not been followed, and submits nothing. One

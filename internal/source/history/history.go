@@ -9,6 +9,7 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"strings"
 )
 
 // ErrMissing says that a repository lacks a commit, a file or an LFS object.
@@ -32,6 +33,9 @@ type Commit struct {
 
 // Files holds model files: the blob's ID, or "" where that is not known, by path.
 type Files map[string]string
+
+// IsFile reports whether a Git mode is a file's, not a link's or a submodule's.
+func IsFile(mode string) bool { return strings.HasPrefix(mode, "100") }
 
 // Diff is what became of the model files between two commits. A renamed file is
 // among both Removed and Added.
