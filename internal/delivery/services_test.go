@@ -33,6 +33,7 @@ func TestCheckingADestination(t *testing.T) {
 		{fake.Jira, func(_ *delivery.Destination, s *fake.State) { s.Strict = true }, false, "duedate"},
 		{fake.BCF21, func(_ *delivery.Destination, s *fake.State) { s.Statuses = []string{"Offen", "Erledigt"} }, false, `set open_status to one of the project's own: ["Offen"`},
 		{fake.BCF21, func(*delivery.Destination, *fake.State) {}, true, `BCF API 2.1; topics will be "Active", then "Resolved"; of the labels`},
+		{fake.BCF30, func(d *delivery.Destination, _ *fake.State) { d.Username, d.BCFVersion = fake.Username, "3" }, true, "BCF API 3.0"},
 		{fake.BCF30, func(d *delivery.Destination, _ *fake.State) { d.ClientID, d.Username = "id", "nobody" }, false, "invalid_grant"},
 		{fake.Webhook, func(d *delivery.Destination, _ *fake.State) {
 			d.Secret = secret.New("whsec_" + strings.Repeat("A", 32))
@@ -75,6 +76,24 @@ func TestGitHubsListHoldsMoreThanOurIssues(t *testing.T) {
 			t.Errorf("got %+v", issue)
 		}
 	}
+}
+
+func TestACommentIsFoundOnALaterPage(t *testing.T) {
+	each(t, []string{fake.GitHub, fake.Jira}, func(w *world) {
+		w.commit(opened("a", 1))
+		w.Edit(1, func(i *fake.Issue) { i.Comments = strings.Fields(strings.Repeat("{} ", 9)) })
+		w.Spoil(fake.Fault{Op: fake.Comment, Times: 1, AfterEffect: true})
+		w.commit(fixed("a", 1))
+		w.expect("a closed 10")
+	})
+}
+
+func TestJiraClosesAnIssueThatTakesNoMoreComments(t *testing.T) {
+	w := one(t, fake.Jira)
+	w.Spoil(fake.Fault{Op: fake.Comment, Status: 413})
+	w.commit(opened("a", 1))
+	w.commit(fixed("a", 1))
+	w.expect("a closed 0")
 }
 
 func TestJiraIsNotBelievedOnAnExpiredToken(t *testing.T) {

@@ -25,6 +25,9 @@ func (s *Server) bcf() {
 	s.bcfFoundation(version)
 	route := func(op Op, method, path string, handle handler) {
 		s.route(op, method+" /bcf/"+version+"/projects/"+Project+path, func(c *call) (int, any) {
+			if user, password, _ := c.BasicAuth(); user == Username && password == Token {
+				return handle(c)
+			}
 			token := Token
 			if s.state.Grants > 0 {
 				token = fmt.Sprint("access-SECRET-", s.state.Grants)
