@@ -20,6 +20,7 @@ import (
 	"github.com/heatcheck/heatcheck/internal/metrics"
 	"github.com/heatcheck/heatcheck/internal/query"
 	"github.com/heatcheck/heatcheck/internal/secret"
+	"github.com/heatcheck/heatcheck/internal/web"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -124,6 +125,7 @@ func (c *serveCommand) mount(f *front, s *site, logger zerolog.Logger) error {
 		MaxUploadBytes: int64(c.MaxUploadSize), MaxUploads: c.MaxUploads, TempDir: uploads,
 	})
 	f.Handle("/api/", f.api)
+	f.Handle("/", web.New(f.api))
 	return nil
 }
 

@@ -1,0 +1,162 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/singleflight"
+
+	"github.com/heatcheck/heatcheck/internal/store"
+)
+
+const (
+	// maxPlaces bounds one atlas, and all that are kept: about 80 MB.
+	maxPlaces  = 400_000
+	maxAtlases = 64
+	// Beyond this many, storeys go by name, since a height costs a read.
+	maxRankedStoreys = 300
+)
+
+// Place is an occurrence, and where it is.
+type Place struct {
+	Key, TypeKey, Class, Name, Storey string
+	// X and Y are in metres, if it is Placed.
+	X, Y   float64
+	Placed bool
+}
+
+// Atlas is where a model's occurrences are. It is shared: do not change it.
+type Atlas struct {
+	// Places is in order of name. Cut says that the model has more.
+	Places []*Place
+	Cut    bool
+	ByKey  map[string]*Place
+	ByType map[string][]*Place
+	// Storeys runs from the top down. The empty name, for what is in none, is last.
+	Storeys []string
+
+	model string
+	seq   int64
+}
+
+// Of returns what a violation on an object reaches: a type's occurrences, or the object itself.
+func (a *Atlas) Of(key string) []*Place {
+	if place := a.ByKey[key]; place != nil {
+		return []*Place{place}
+	}
+	return a.ByType[key]
+}
+
+// Atlases keeps the atlases that were last used. It is safe for concurrent use.
+type Atlases struct {
+	Reader *Reader
+
+	reading singleflight.Group
+	mu      sync.Mutex
+	kept    []*Atlas
+}
+
+// Get returns the atlas that goes with what is open now. It is read once for each verdict.
+func (all *Atlases) Get(ctx context.Context, open *Open) (*Atlas, error) {
+	atlas, err, _ := all.reading.Do(strconv.FormatInt(open.Seq, 10)+" "+open.Model, func() (_ any, err error) {
+		atlas := all.find(open)
+		if atlas == nil {
+			// Others may wait for this read, so it outlives its first caller.
+			if atlas, err = all.Reader.readAtlas(context.WithoutCancel(ctx), open); err != nil {
+				return nil, err
+			}
+		}
+		all.keep(atlas)
+		return atlas, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return atlas.(*Atlas), nil
+}
+
+func (all *Atlases) find(open *Open) *Atlas {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	for _, atlas := range all.kept {
+		if atlas.model == open.Model && atlas.seq == open.Seq {
+			return atlas
+		}
+	}
+	return nil
+}
+
+func (all *Atlases) keep(used *Atlas) {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	kept, size := []*Atlas{used}, len(used.Places)
+	for _, atlas := range all.kept {
+		if atlas.model != used.model && size+len(atlas.Places) <= maxPlaces && len(kept) < maxAtlases {
+			kept, size = append(kept, atlas), size+len(atlas.Places)
+		}
+	}
+	all.kept = kept
+}
+
+func (r *Reader) readAtlas(ctx context.Context, open *Open) (*Atlas, error) {
+	a := &Atlas{model: open.Model, seq: open.Seq, ByType: map[string][]*Place{}}
+	err := r.db.Query(ctx, "SELECT key, COALESCE(type_key, ''), class, name, storey, x, y FROM objects WHERE model = ? AND is_type = 0 LIMIT ?",
+		[]any{open.Model, maxPlaces + 1}, func(row store.Row) error {
+			var p Place
+			var x, y sql.NullFloat64
+			err := row.Scan(&p.Key, &p.TypeKey, &p.Class, &p.Name, &p.Storey, &x, &y)
+			p.X, p.Y, p.Placed = x.Float64, y.Float64, x.Valid && y.Valid
+			a.Places = append(a.Places, &p)
+			return err
+		})
+	if err != nil {
+		return nil, err
+	}
+	a.Cut, a.Places = len(a.Places) > maxPlaces, a.Places[:min(len(a.Places), maxPlaces)]
+	slices.SortFunc(a.Places, func(p, q *Place) int { return cmp.Or(strings.Compare(p.Name, q.Name), strings.Compare(p.Key, q.Key)) })
+	a.ByKey = make(map[string]*Place, len(a.Places))
+	samples := map[string]*Place{}
+	for _, p := range a.Places {
+		if a.ByKey[p.Key] = p; p.TypeKey != "" {
+			a.ByType[p.TypeKey] = append(a.ByType[p.TypeKey], p)
+		}
+		if sample := samples[p.Storey]; sample == nil || !sample.Placed {
+			samples[p.Storey] = p
+		}
+	}
+	a.Storeys, err = r.rankStoreys(ctx, open.Model, samples)
+	return a, err
+}
+
+// rankStoreys orders storeys by the height of one object in each.
+func (r *Reader) rankStoreys(ctx context.Context, name string, samples map[string]*Place) ([]string, error) {
+	_, stray := samples[""]
+	delete(samples, "")
+	storeys, heights := slices.Sorted(maps.Keys(samples)), map[string]float64{}
+	if len(storeys) > 1 && len(storeys) <= maxRankedStoreys {
+		var keys []string
+		for _, p := range samples {
+			keys = append(keys, p.Key)
+		}
+		entries, err := r.db.State(ctx, name).Entries(keys)
+		if err != nil {
+			return nil, err
+		}
+		for storey, p := range samples {
+			if entry := entries[p.Key]; entry != nil && entry.Group[0].Position != nil {
+				heights[storey] = entry.Group[0].Position[2]
+			}
+		}
+	}
+	slices.SortStableFunc(storeys, func(a, b string) int { return cmp.Compare(heights[b], heights[a]) })
+	if stray {
+		storeys = append(storeys, "")
+	}
+	return storeys, nil
+}

@@ -1,0 +1,175 @@
+package web
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"github.com/heatcheck/heatcheck/internal/query"
+	"github.com/heatcheck/heatcheck/internal/web/drawing"
+	"github.com/heatcheck/heatcheck/model"
+)
+
+const (
+	// The plans of a page share this many marks.
+	marksPerPage   = 900
+	plansPerPage   = 36
+	largePlanWidth = 640
+	listedElements = 100
+)
+
+// plans is some of a model's storeys, drawn to one scale.
+type plans struct {
+	Storeys []storeyPlan
+	// Left counts the storeys that are not drawn, and Unplaced the marked elements that have no position.
+	Left, Unplaced int
+	Cut            bool
+	URL            string
+}
+
+type storeyPlan struct {
+	drawing.Plan
+	Storey, URL string
+	Marked      int
+	// Link leads from a mark to its element, or to a closer look at several.
+	Link func(*drawing.Mark) string
+}
+
+// worst returns each faulty object's worst severity.
+func (s *selection) worst() map[string]model.Severity {
+	worst := make(map[string]model.Severity, min(len(s.chosen.Entries), len(s.atlas.Places)))
+	for _, e := range slices.Backward(s.chosen.Entries) { // the worst are first
+		if e.Key != "" {
+			worst[e.Key] = e.Severity
+		}
+	}
+	return worst
+}
+
+// severityAt lets a type's violation mark its occurrences.
+func severityAt(worst map[string]model.Severity, place *query.Place) model.Severity {
+	own, inherited := worst[place.Key], worst[place.TypeKey]
+	if inherited.Rank() > own.Rank() {
+		return inherited
+	}
+	return own
+}
+
+// survey is the spots on each storey.
+type survey struct {
+	spots    map[string][]drawing.Spot
+	marked   map[string]int
+	unplaced int
+}
+
+func (s *selection) survey(chosen func(*query.Place) bool) survey {
+	found, worst := survey{spots: map[string][]drawing.Spot{}, marked: map[string]int{}}, s.worst()
+	only := s.filter.Get("storey")
+	for _, place := range s.atlas.Places {
+		if only != "" && only != cmp.Or(place.Storey, noStorey) {
+			continue
+		}
+		spot := drawing.Spot{Key: place.Key, Name: place.Name, X: place.X, Y: place.Y, Severity: severityAt(worst, place), Chosen: chosen != nil && chosen(place)}
+		marked := spot.Severity != "" || spot.Chosen
+		if place.Placed {
+			found.spots[place.Storey] = append(found.spots[place.Storey], spot)
+		}
+		if marked && place.Placed {
+			found.marked[place.Storey]++
+		} else if marked {
+			found.unplaced++
+		}
+	}
+	return found
+}
+
+// bounds holds the whole building, so that the storeys' plans lie over one another.
+func (s *selection) bounds() drawing.Area {
+	placed := slices.DeleteFunc(slices.Clone(s.atlas.Places), func(place *query.Place) bool { return !place.Placed })
+	return drawing.Bounds(len(placed), func(i int) (x, y float64) { return placed[i].X, placed[i].Y })
+}
+
+func (s *selection) plans(most int) plans {
+	found := s.survey(nil)
+	return s.draw(found, most, func(storey string) bool { return len(found.spots[storey]) > 0 })
+}
+
+// locate draws the storeys that hold the chosen elements.
+func (s *selection) locate(chosen func(*query.Place) bool) plans {
+	found := s.survey(chosen)
+	return s.draw(found, plansBeside, func(storey string) bool { return found.marked[storey] > 0 })
+}
+
+// draw takes the storeys with most marks, if there are too many.
+func (s *selection) draw(found survey, most int, wanted func(storey string) bool) plans {
+	all := plans{Unplaced: found.unplaced, Cut: s.atlas.Cut, URL: with(modelPath(s.all.Model, "plans"), s.filter)}
+	storeys := slices.DeleteFunc(slices.Clone(s.atlas.Storeys), func(storey string) bool { return !wanted(storey) })
+	if len(storeys) == 0 {
+		return all
+	}
+	busiest := slices.Clone(storeys)
+	slices.SortStableFunc(busiest, func(a, b string) int { return found.marked[b] - found.marked[a] })
+	busiest = busiest[:min(len(busiest), most)]
+	all.Left = len(storeys) - len(busiest)
+	area := s.bounds()
+	for _, storey := range storeys {
+		if slices.Contains(busiest, storey) {
+			plan := drawing.NewPlan(found.spots[storey], area, drawing.Width, min(marksPerPage/len(busiest), marksPerPage/plansBeside))
+			all.Storeys = append(all.Storeys, s.storeyPlan(storey, plan, found.marked[storey]))
+		}
+	}
+	return all
+}
+
+func (s *selection) storeyPlan(storey string, plan drawing.Plan, marked int) storeyPlan {
+	address := func(area string) string {
+		return with(modelPath(s.all.Model, "plans"), s.filter, "storey", cmp.Or(storey, noStorey), "area", area)
+	}
+	return storeyPlan{plan, storey, address(""), marked, func(m *drawing.Mark) string {
+		if m.Count == 1 {
+			return modelPath(s.all.Model, "elements", m.Spot.Key)
+		}
+		return address(m.Area.String())
+	}}
+}
+
+type plansPage struct {
+	Filter filterForm
+	Plans  plans
+	// With one storey, Elements lists the first that are marked on it, or on the part that is Zoomed.
+	Single, Zoomed bool
+	Elements       []drawing.Spot
+}
+
+func (p *Pages) plans(v *visit) error {
+	if err := p.enter(v, "plans"); err != nil {
+		return err
+	}
+	s, err := p.selectViolations(v)
+	if err != nil {
+		return err
+	}
+	page := plansPage{Filter: s.form(v.Link("plans")), Single: s.filter.Has("storey"), Zoomed: v.query.Has("area")}
+	if !page.Single {
+		page.Plans = s.plans(plansPerPage)
+		return v.show("plans", "Plans", page)
+	}
+	area, ok := drawing.ParseArea(v.query.Get("area"))
+	if page.Zoomed && !ok {
+		return refuse(http.StatusBadRequest, "The area must be four numbers in metres: west, south, east and north.")
+	}
+	found := s.survey(nil)
+	page.Plans = plans{Unplaced: found.unplaced, Cut: s.atlas.Cut}
+	for storey, spots := range found.spots { // there is one at most
+		if page.Zoomed {
+			spots = slices.DeleteFunc(spots, func(spot drawing.Spot) bool { return !area.Holds(spot.X, spot.Y) })
+		} else {
+			area = drawing.Bounds(len(spots), func(i int) (x, y float64) { return spots[i].X, spots[i].Y })
+		}
+		plan := drawing.NewPlan(spots, area, largePlanWidth, marksPerPage/2)
+		marked := slices.DeleteFunc(spots, func(spot drawing.Spot) bool { return spot.Severity == "" })
+		slices.SortStableFunc(marked, func(a, b drawing.Spot) int { return b.Severity.Rank() - a.Severity.Rank() })
+		page.Plans.Storeys, page.Elements = []storeyPlan{s.storeyPlan(storey, plan, len(marked))}, marked[:min(len(marked), listedElements)]
+	}
+	return v.show("plans", "Plans", page)
+}
