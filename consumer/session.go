@@ -23,7 +23,8 @@ const (
 	// One that holds only the start of a commit grows further and waits a little
 	// for the rest, which spares storing the parts and reading them back.
 	waitingBatchBytes = 256 << 20
-	waitForParts      = 250 * time.Millisecond
+	fewParts          = 4
+	waitForParts      = 2 * time.Second
 )
 
 // session applies a partition's records from the database's offset on, until
@@ -39,7 +40,6 @@ type session struct {
 type fetch struct {
 	records []decoded
 	next    int64
-	bytes   int
 	err     error
 }
 
@@ -48,6 +48,21 @@ type decoded struct {
 	change pipeline.Record
 	// invalid is why the record can never be processed.
 	invalid error
+}
+
+// batch is the records that are applied and not yet stored.
+type batch struct {
+	*store.Partition
+	next    int64
+	bytes   int
+	commits []ended
+}
+
+// endsBefore gives a large commit a batch of its own: the verdicts before it
+// need not wait, and its parts need not be stored.
+func (b *batch) endsBefore(record decoded) bool {
+	output, parts := b.Holds()
+	return output && !parts && record.invalid == nil && record.change.Data.Parts > fewParts
 }
 
 type ended struct {
@@ -76,8 +91,8 @@ func (s *session) run(ctx, draining context.Context) error {
 		for range fetches { // until the reader has closed its cursor
 		}
 	}()
-	for p.Next() < s.until {
-		if err := s.batch(p, fetches); err != nil {
+	for b := (&batch{Partition: p, next: p.Next()}); p.Next() < s.until; {
+		if err := s.take(b, fetches); err != nil {
 			return err
 		}
 	}
@@ -98,60 +113,71 @@ func (s *session) read(ctx context.Context, from int64, fetches chan<- fetch) {
 		for i, record := range records {
 			f.records[i].raw = record
 			f.records[i].change, f.records[i].invalid = cloudevent.Change(record, s.partition, s.v.Log.Partitions())
-			f.bytes += len(record.Value)
 		}
 		fetches <- f
 	}
 }
 
-// batch applies what is at hand in one transaction.
-func (s *session) batch(p *store.Partition, fetches <-chan fetch) error {
+// take applies a fetch, and those that follow at once, in as few transactions
+// as keep commits whole.
+func (s *session) take(b *batch, fetches <-chan fetch) error {
 	f, more := <-fetches
 	if !more {
 		return context.Canceled
 	}
-	var commits []ended
-	next, size := p.Next(), 0
-	for ; more && f.err == nil; f, more = s.following(p, fetches, size) {
+	for ; more && f.err == nil; f, more = s.following(b, fetches) {
 		for _, record := range f.records {
-			last, err := s.apply(p, record)
+			if b.endsBefore(record) {
+				if err := s.commit(b); err != nil {
+					return err
+				}
+			}
+			last, err := s.apply(b.Partition, record)
 			if err != nil {
 				return err
 			}
-			if last != nil {
-				commits = append(commits, ended{last, record.raw.Time})
+			if b.next, b.bytes = record.raw.Offset+1, b.bytes+len(record.raw.Value); last != nil {
+				b.commits = append(b.commits, ended{last, record.raw.Time})
 			}
 		}
-		next, size = f.next, size+f.bytes
+		b.next = f.next
 	}
-	if next == p.Next() {
-		return f.err
-	}
-	if err := p.Commit(next); err != nil {
+	if err := s.commit(b); err != nil {
 		return err
-	}
-	s.stored(next)
-	for _, commit := range commits {
-		s.announce(commit)
 	}
 	return f.err
 }
 
 // following returns the next fetch if it should join the batch.
-func (s *session) following(p *store.Partition, fetches <-chan fetch, size int) (f fetch, more bool) {
-	if p.Waiting() && size < waitingBatchBytes {
+func (s *session) following(b *batch, fetches <-chan fetch) (f fetch, more bool) {
+	if output, parts := b.Holds(); parts && !output && b.bytes < waitingBatchBytes {
 		s.v.Logger.Debug().Int("partition", s.partition).Msg("waiting for more parts")
 		select {
 		case f, more = <-fetches:
 		case <-time.After(waitForParts):
 		}
-	} else if size < batchBytes {
+	} else if b.bytes < batchBytes {
 		select {
 		case f, more = <-fetches:
 		default:
 		}
 	}
 	return f, more
+}
+
+func (s *session) commit(b *batch) error {
+	if b.next == b.Next() {
+		return nil
+	}
+	if err := b.Commit(b.next); err != nil {
+		return err
+	}
+	s.stored(b.next)
+	for _, commit := range b.commits {
+		s.announce(commit)
+	}
+	b.bytes, b.commits = 0, nil
+	return nil
 }
 
 // apply returns the commit's last result, if the record ends one.

@@ -35,6 +35,12 @@ func FuzzEvent(f *testing.F) {
 		if invalid != nil {
 			return
 		}
+		for i, encoded := range record.Encoded {
+			var stored model.Object
+			if err := model.Unmarshal(encoded, &stored); err != nil || (model.Group{&stored}).Digest() != model.Group(record.Data.Upserts[i:i+1]).Digest() {
+				t.Fatalf("what would be stored is not upsert %d: %v", i, err)
+			}
+		}
 		effect, err := pipeline.Process(h.state, record)
 		if err != nil {
 			t.Fatal(err)

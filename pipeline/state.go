@@ -101,6 +101,9 @@ func (e *Entry) TypeKeys() []string {
 type Record struct {
 	*model.Change
 	Value []byte
+	// Encoded, if set, holds the part of Value that spells each of the upserts,
+	// which spares a store encoding them again.
+	Encoded [][]byte
 }
 
 // Effect is all that one record does to a model's state. It applies whole or not at all.

@@ -34,7 +34,7 @@ func Change(record eventlog.Record, partition, partitions int) (pipeline.Record,
 	if err != nil {
 		return pipeline.Record{}, err
 	}
-	change, err := model.DecodeChange(value)
+	change, encoded, err := decode(value)
 	if err != nil {
 		return pipeline.Record{}, err
 	}
@@ -42,7 +42,7 @@ func Change(record eventlog.Record, partition, partitions int) (pipeline.Record,
 		return pipeline.Record{}, fmt.Errorf("model %q lives on partition %d, not %d: key the record by the model's name, and partition by murmur2 as Java clients do",
 			change.Subject, home, partition)
 	}
-	return pipeline.Record{Change: change, Value: value}, nil
+	return pipeline.Record{Change: change, Value: value, Encoded: encoded}, nil
 }
 
 // Result reads a record of the results topic.

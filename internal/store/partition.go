@@ -7,6 +7,7 @@ import (
 
 	"github.com/heatcheck/heatcheck/internal/eventlog"
 	"github.com/heatcheck/heatcheck/internal/overlay"
+	"github.com/heatcheck/heatcheck/model"
 	"github.com/heatcheck/heatcheck/pipeline"
 )
 
@@ -25,6 +26,8 @@ type Partition struct {
 	next   int64
 	cache  map[string]*cachedState
 	models map[string]*modelBatch
+	// staging counts the unfinished commits that have parts in the batch.
+	staging int
 	// letters and outbox hold rows for their tables.
 	letters, outbox [][]any
 }
@@ -46,7 +49,7 @@ func (p *Partition) model(name string) *modelBatch {
 		if p.cache[name] == nil {
 			p.cache[name] = &cachedState{State: p.db.State(p.ctx, name), types: map[string]*pipeline.Entry{}}
 		}
-		p.models[name] = &modelBatch{Overlay: overlay.New(p.cache[name]), name: name, stored: p.cache[name]}
+		p.models[name] = &modelBatch{Overlay: overlay.New(p.cache[name]), name: name, stored: p.cache[name], encoded: map[*model.Object][]byte{}}
 	}
 	return p.models[name]
 }
@@ -55,8 +58,13 @@ func (p *Partition) model(name string) *modelBatch {
 // outbox, but for the first few that are already published.
 func (p *Partition) Apply(offset int64, record pipeline.Record, effect *pipeline.Effect, published int) {
 	batch := p.model(record.Subject)
+	p.staging -= len(batch.Staged)
 	batch.Apply(record, effect)
+	p.staging += len(batch.Staged)
 	batch.effects = append(batch.effects, effect)
+	for i, encoded := range record.Encoded {
+		batch.encoded[record.Data.Upserts[i]] = encoded
+	}
 	if results := effect.Results[published:]; len(results) > 0 {
 		p.outbox = append(p.outbox, []any{p.id, offset, time.Now().UnixMilli(), record.Subject, results[0].Data.Seq, effect.Head.Seq, nil})
 	}
@@ -75,15 +83,10 @@ func (p *Partition) Bury(offset int64, letter eventlog.Record, cause string, pub
 	return err
 }
 
-// Waiting reports whether the batch holds nothing to publish, only parts of
-// commits that more records may finish.
-func (p *Partition) Waiting() bool {
-	for _, batch := range p.models {
-		if len(batch.Staged) > 0 {
-			return len(p.outbox) == 0
-		}
-	}
-	return false
+// Holds reports whether the batch has anything to publish, and whether it has
+// parts of commits that more records may finish.
+func (p *Partition) Holds() (output, parts bool) {
+	return len(p.outbox) > 0, p.staging > 0
 }
 
 // Commit writes all that was added and advances the offset to next. It writes
@@ -118,7 +121,7 @@ func (p *Partition) Commit(next int64) error {
 		clear(p.cache)
 	}
 	clear(p.models)
-	p.next, p.letters, p.outbox = next, nil, nil
+	p.next, p.staging, p.letters, p.outbox = next, 0, nil, nil
 	return nil
 }
 

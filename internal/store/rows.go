@@ -53,6 +53,7 @@ type modelBatch struct {
 	name    string
 	stored  *cachedState
 	effects []*pipeline.Effect
+	encoded map[*model.Object][]byte
 }
 
 func (b *modelBatch) rows(partition int, w writes) error {
@@ -106,7 +107,7 @@ func (b *modelBatch) objectRows(w writes) error {
 			w.add(deleteObject, b.name, key)
 			continue
 		}
-		body, err := model.Marshal(entry.Group)
+		body, err := b.body(entry.Group)
 		if err != nil {
 			return err
 		}
@@ -124,6 +125,14 @@ func (b *modelBatch) objectRows(w writes) error {
 			shortColumn(first.Class), shortColumn(first.Name), shortColumn(first.Storey), x, y, []byte(entry.File), body)
 	}
 	return nil
+}
+
+// body returns a group as a JSON list, in the publisher's own bytes where they are at hand.
+func (b *modelBatch) body(group model.Group) ([]byte, error) {
+	if encoded := b.encoded[group[0]]; len(group) == 1 && encoded != nil {
+		return slices.Concat([]byte("["), encoded, []byte("]")), nil
+	}
+	return model.Marshal(group)
 }
 
 // violationRows writes each violation once, as the batch leaves it.

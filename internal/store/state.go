@@ -93,7 +93,11 @@ func (s state) Entries(keys []string) (map[string]*pipeline.Entry, error) {
 		copy(entry.Digest[:], digest)
 		entry.File = string(file)
 		entries[key] = entry
-		return s.decode(body, &entry.Group)
+		err := s.decode(body, &entry.Group)
+		for _, o := range entry.Group {
+			o.Normalize()
+		}
+		return err
 	})
 }
 

@@ -37,9 +37,9 @@ CREATE TABLE waiver_ends (
     PRIMARY KEY (model, waiver)
 );
 
--- body is the JSON list of the objects under one key; class to y describe the
--- first. type_key is the first type named, and more_types the rare others, a
--- line each.
+-- body is the JSON list of the objects under one key, not yet normalized; class
+-- to y describe the first. type_key is one type that they name, and more_types
+-- the rare others, a line each.
 CREATE TABLE objects (
     model      TEXT NOT NULL,
     key        TEXT NOT NULL,
