@@ -39,6 +39,15 @@ func TestATypeIsMissingUntilItArrivesAndThenReachesItsOccurrences(t *testing.T) 
 	h.expect(h.change(removal("T")), "opened malformed-record A, opened malformed-record B, resolved count-implausible T removed, checked")
 }
 
+func TestAFaultMovesToTheCauseOfItsObjectsNewType(t *testing.T) {
+	h := newHistory(t)
+	was := h.change(delta(exchanger("HX", 2, "T"), typeObject("IfcHeatExchangerType", "T", "PLATE"), typeObject("IfcHeatExchangerType", "U", "PLATE"))).violation("count-implausible")
+	now := h.expect(h.change(delta(exchanger("HX", 2, "U"))), "changed count-implausible HX, checked").violation("count-implausible")
+	if now.ID != was.ID || now.Cause == was.Cause {
+		t.Errorf("was %+v, is %+v", was, now)
+	}
+}
+
 func TestObjectsThatShareAGlobalIdAreReplacedTogether(t *testing.T) {
 	h := newHistory(t)
 	h.expect(h.change(delta(exchanger("HX", 2), exchanger("HX", 9))), "opened count-implausible HX, opened guid-duplicate HX, checked")

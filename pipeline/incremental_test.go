@@ -59,11 +59,11 @@ func TestAnyHistoryLeavesOpenWhatAFreshCheckFinds(t *testing.T) {
 			}
 			want, got := map[string]string{}, map[string]string{}
 			for _, v := range found {
-				want[v.ID] = fmt.Sprint(v.Rule, v.Name, v.Values)
+				want[v.ID] = fmt.Sprint(v.Rule, v.Name, v.Values, v.Cause)
 			}
 			open, _ := h.state.Violations(nil)
 			for _, v := range slices.Concat(slices.Collect(maps.Values(open))...) {
-				got[v.ID] = fmt.Sprint(v.Rule, v.Name, v.Values)
+				got[v.ID] = fmt.Sprint(v.Rule, v.Name, v.Values, v.Cause)
 			}
 			if !maps.Equal(got, want) || verdict.Open != fresh.Open || verdict.Objects.Total != len(groups) {
 				t.Fatalf("seed %d, step %d:\n got %v\nwant %v", seed, step, got, want)

@@ -43,7 +43,7 @@ func (r *run) reconcileKey(open, found []*model.Violation, stillFault map[string
 		case old == nil:
 			r.report(model.TypeViolationOpened, v)
 			r.head.Open.Add(v.Severity, 1)
-		case old.Severity != v.Severity || old.Values.Digest() != v.Values.Digest():
+		case old.Severity != v.Severity || old.Cause != v.Cause || old.Values.Digest() != v.Values.Digest():
 			r.report(model.TypeViolationChanged, v)
 			r.head.Open.Add(old.Severity, -1)
 			r.head.Open.Add(v.Severity, 1)
