@@ -18,7 +18,7 @@ import (
 type hookCommand struct {
 	Install   hookInstallCommand   `cmd:"" help:"Have this Git repository commit its models after each of its own commits."`
 	Uninstall hookUninstallCommand `cmd:"" help:"Take the hook out, and put back the one that was there."`
-	CatchUp   hookRunCommand       `cmd:"" name:"run" help:"Commit what has changed on the branch since the last run. The hook runs this."`
+	CatchUp   hookRunCommand       `cmd:"" name:"run" hidden:"" help:"Commit what has changed on the branch since the last run. The hook runs this."`
 }
 
 func (*hookCommand) Help() string {
@@ -86,7 +86,7 @@ func (s *hookSession) follow(e *environment) (f *history.Follower, head string, 
 		return f, head, nil
 	}
 	trunk := history.Trunk(s.branches)
-	f.Branch = &history.Branch{}
+	f.Branch, f.Main = &history.Branch{}, history.IsMain(f.Name)
 	if s.branches[f.Name] = f.Branch; head == "" {
 		return f, "", f.Save()
 	}

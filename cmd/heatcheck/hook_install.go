@@ -26,6 +26,12 @@ func (c *hookInstallCommand) Run(e *environment, parsed *kong.Context) error {
 	if _, err := c.coverage(e, ""); err != nil {
 		return err
 	}
+	if c.Server != "" {
+		// This calls nobody, and finds a wrong address or token file.
+		if _, err := c.remote(e.logger); err != nil {
+			return err
+		}
+	}
 	if c.Data != defaultData {
 		c.Data = git.Real(c.Data)
 	}

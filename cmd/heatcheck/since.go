@@ -140,14 +140,12 @@ func (c *checkCommand) checkAgainst(e *environment, ends *comparison, name strin
 	if earlier.Err != nil {
 		e.logger.Warn().Msg(report.Plain(fmt.Sprintf("%s cannot be read at %s, so all of its findings count as new: %v", old, c.Since, earlier.Err)))
 	}
-	known := make(map[string]bool, len(earlier.Violations))
+	known := make(map[string]int, len(earlier.Violations))
 	for _, v := range earlier.Violations {
-		known[v.ID+string(v.Severity)] = true
+		known[v.ID] = v.Severity.Rank()
 	}
 	all := len(r.Violations)
-	r.Violations = slices.DeleteFunc(r.Violations, func(v model.Violation) bool {
-		return known[v.ID+string(v.Severity)] || known[v.ID+string(model.SeverityError)]
-	})
+	r.Violations = slices.DeleteFunc(r.Violations, func(v model.Violation) bool { return known[v.ID] >= v.Severity.Rank() })
 	r.Since, r.Older = c.Since, all-len(r.Violations)
 	return r, err
 }

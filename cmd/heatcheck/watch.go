@@ -18,7 +18,7 @@ type watchCommand struct {
 	Dir          string        `arg:"" help:"The folder. Its sub-folders are watched too."`
 	Prefix       modelName     `placeholder:"NAME" env:"-" help:"The start of the models' names (default: the folder's name)."`
 	Interval     time.Duration `default:"2s" help:"How often the folder is read."`
-	Quiet        time.Duration `default:"5s" help:"How long a whole file must stay as it is before it is committed."`
+	Quiet        time.Duration `name:"quiet-period" default:"5s" help:"How long a whole file must stay as it is before it is committed."`
 	Patience     time.Duration `default:"10m" help:"How long a file may stay broken before it is a rejected commit, or stay away before it counts as deleted."`
 	Author       string        `placeholder:"NAME" help:"The commits' author (default: the file's owner, or else the user's login)."`
 	AllowRemoval bool          `help:"Accept a file that removes more than half of its model."`
@@ -38,7 +38,7 @@ Examples:
 
 func (c *watchCommand) Run(e *environment) error {
 	if c.Interval <= 0 || c.Quiet <= 0 || c.Patience < c.Quiet {
-		return errors.New("--interval and --quiet must be more than zero, and --patience no less than --quiet")
+		return errors.New("--interval and --quiet-period must be more than zero, and --patience no less than --quiet-period")
 	}
 	dir, err := filepath.Abs(c.Dir)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"hash/crc32"
 	"io"
 	"os"
 
@@ -30,6 +31,8 @@ func (u unfinished) Error() string { return string(u) }
 type copied struct {
 	path, hash string
 	remove     func()
+	// progress is a checksum of all of the file, beyond a gap too.
+	progress uint32
 	// open says that a writer has the file open, where the system tells.
 	open bool
 	// ends says that the content has the end marker, or is an archive, which the
@@ -39,14 +42,17 @@ type copied struct {
 
 func (f *file) copy() (c *copied, err error) {
 	c = &copied{open: openForWriting(f.path)}
-	hash := sha256.New()
+	hash, whole := sha256.New(), crc32.NewIEEE()
 	c.path, c.remove, err = source.Fetch(func(w io.Writer) error {
 		original, err := os.Open(f.path)
 		if err != nil {
 			return err
 		}
 		defer original.Close()
-		if c.ends, err = copyWritten(io.MultiWriter(w, hash), original); err != nil {
+		if c.ends, err = copyWritten(io.MultiWriter(w, hash), io.TeeReader(original, whole)); err != nil {
+			return err
+		}
+		if _, err := io.Copy(whole, original); err != nil {
 			return err
 		}
 		// Opening the file has made a network client ask its server afresh.
@@ -56,7 +62,7 @@ func (f *file) copy() (c *copied, err error) {
 		}
 		return err
 	}).ToFile()
-	c.hash = hex.EncodeToString(hash.Sum(nil))
+	c.hash, c.progress = hex.EncodeToString(hash.Sum(nil)), whole.Sum32()
 	return c, err
 }
 

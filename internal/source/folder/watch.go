@@ -55,7 +55,8 @@ const deleted = "deleted"
 // changing is a file that differs from its last commit.
 type changing struct {
 	stamp stamp
-	hash  string
+	// read is its last copy, if any was made.
+	read *copied
 	// since is when it last changed, by this machine's clock: a share's may be
 	// wrong. next is when it is worth reading.
 	since, next time.Time
@@ -143,10 +144,10 @@ func (w *Watcher) attempt(ctx context.Context, name string, f *file, c *changing
 		return w.Save()
 	}
 	// Whoever fills a file that has its full size may leave its time alone.
-	if c.hash != "" && c.hash != copied.hash {
+	if c.read != nil && c.read.progress != copied.progress {
 		c.since = now()
 	}
-	c.hash = copied.hash
+	c.read = copied
 	patient := now().Sub(c.since) < w.Patience
 	fault := copied.fault(ctx)
 	switch _, broken := errors.AsType[unfinished](fault); {

@@ -29,6 +29,7 @@ type pass struct {
 	*repository
 	lease    *lease
 	heads    map[string]string
+	mains    []string
 	branches map[string]*branch
 	// statusErr is why statuses are not tried again in this pass. It holds up no check.
 	statusErr error
@@ -52,8 +53,15 @@ func (p *pass) catchUp(ctx context.Context) (failure error) {
 	}
 	// The main branch goes first, since the others begin where they leave it.
 	names := slices.Sorted(maps.Keys(p.heads))
-	others := slices.DeleteFunc(slices.Clone(names), history.IsMain)
-	for _, name := range slices.Concat(slices.DeleteFunc(names, func(name string) bool { return !history.IsMain(name) }), others, deleted) {
+	if p.mains = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !history.IsMain(name) }); len(p.mains) == 0 {
+		name, err := p.remote.defaultBranch(ctx)
+		if err != nil {
+			return err
+		} else if p.heads[name] != "" {
+			p.mains = []string{name}
+		}
+	}
+	for _, name := range slices.Concat(p.mains, slices.DeleteFunc(names, p.isMain), deleted) {
 		if !glob.Selects(p.Branches, name) {
 			continue
 		}
@@ -67,6 +75,8 @@ func (p *pass) catchUp(ctx context.Context) (failure error) {
 	}
 	return cmp.Or(failure, p.statusErr)
 }
+
+func (p *pass) isMain(name string) bool { return slices.Contains(p.mains, name) }
 
 // deleted returns the branches that are gone and have something left to close.
 // It asks twice, since a list that changes between two pages can miss one.
@@ -87,7 +97,7 @@ func (p *pass) deleted(ctx context.Context) (names []string, err error) {
 func (p *pass) follow(ctx context.Context, name string) error {
 	head, b := p.heads[name], cmp.Or(p.branches[name], &branch{})
 	save := func() error { return p.lease.save(ctx, name, b) }
-	f := &history.Follower{Repository: p.remote, Prefix: p.name(), Name: name, Branch: &b.Branch, Save: save}
+	f := &history.Follower{Repository: p.remote, Prefix: p.name(), Name: name, Main: p.isMain(name), Branch: &b.Branch, Save: save}
 	f.Submit = func(change source.Change) (*backend.Receipt, error) { return p.submit(ctx, change) }
 	if head == "" {
 		b.Unset = nil
@@ -105,7 +115,7 @@ func (p *pass) follow(ctx context.Context, name string) error {
 			return err
 		}
 		// A status belongs to the commit, and there the main branch has the say.
-		if s != b.Last && (history.IsMain(name) || (s.Commit != p.heads["main"] && s.Commit != p.heads["master"])) {
+		if s != b.Last && (f.Main || !slices.ContainsFunc(p.mains, func(main string) bool { return p.heads[main] == s.Commit })) {
 			b.Last, b.Unset = s, append(b.Unset, s)
 			if err := save(); err != nil {
 				return err
@@ -124,7 +134,7 @@ func (p *pass) begin(ctx context.Context, f *history.Follower, b *branch, head s
 	for name, other := range p.branches {
 		followed[name] = &other.Branch
 	}
-	trunk := history.Trunk(followed)
+	trunk := history.Trunk(followed, p.mains...)
 	if trunk == nil && p.lease.wasEmpty {
 		return nil // every commit since the root is news
 	}
@@ -132,7 +142,7 @@ func (p *pass) begin(ctx context.Context, f *history.Follower, b *branch, head s
 		return err
 	}
 	// A branch with no commit of its own has nothing to say of another's.
-	if s, err := p.service.statusOf(ctx, f); err == nil && trunk != nil && b.Head == head && !history.IsMain(f.Name) {
+	if s, err := p.service.statusOf(ctx, f); err == nil && trunk != nil && b.Head == head && !f.Main {
 		b.Last = s
 		return f.Save()
 	}

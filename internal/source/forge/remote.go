@@ -30,6 +30,7 @@ type remote interface {
 	history.Repository
 	// heads returns each branch's last commit.
 	heads(ctx context.Context) (map[string]string, error)
+	defaultBranch(ctx context.Context) (string, error)
 	setStatus(ctx context.Context, branch string, s status) error
 }
 
@@ -56,6 +57,14 @@ func newClient(base string, pace httpclient.Pace, header func(context.Context) (
 
 func (c client) get(ctx context.Context, what, path string, into any) error {
 	return missingIfRefused(c.api.Call(ctx, what, http.MethodGet, c.base+path, nil, into))
+}
+
+func (c client) defaultBranch(ctx context.Context) (string, error) {
+	var repository struct {
+		Branch string `json:"default_branch"`
+	}
+	err := c.get(ctx, "find the default branch", "", &repository)
+	return repository.Branch, err
 }
 
 // missingIfRefused marks an answer that faults what was asked for, not who asked.

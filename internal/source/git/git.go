@@ -79,7 +79,7 @@ func (r *Repository) Name(ctx context.Context) string {
 		address = r.Home()
 	}
 	address = strings.NewReplacer(`\`, "/", ":", "/").Replace(address)
-	return path.Base(strings.TrimSuffix(strings.TrimRight(address, "/"), ".git"))
+	return path.Base(strings.TrimSuffix(path.Clean(address), ".git"))
 }
 
 // Resolve returns the commit that a revision names.

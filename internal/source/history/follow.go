@@ -25,7 +25,9 @@ type Follower struct {
 	Repository Repository
 	// Prefix is the repository's name in the models' names, and Name the branch's.
 	Prefix, Name string
-	Branch       *Branch
+	// Main says that the branch has all of its files as models, not only those that it changes.
+	Main   bool
+	Branch *Branch
 	// Save stores Branch.
 	Save func() error
 	// Submit passes a change to source.Submit.
@@ -49,7 +51,7 @@ func (f *Follower) Begin(ctx context.Context, head string, trunk *Branch) error 
 	if err != nil {
 		return err
 	}
-	if fork == "" || IsMain(f.Name) {
+	if fork == "" || f.Main {
 		return f.jump(ctx, head, trunk, nil)
 	}
 	n, err := namesAt(ctx, f.Repository, fork, trunk)
@@ -179,8 +181,8 @@ func (f *Follower) remove(by Commit, kept names) {
 	for name, m := range f.Branch.Models {
 		switch {
 		case alive[name] || m.Deleted:
-		case m.Seq == 0:
-			delete(f.Branch.Models, name)
+		case m.Seq == 0 && (m.Owed == nil || m.Trouble != ""):
+			delete(f.Branch.Models, name) // nothing of it can be in the log
 		default:
 			m.Deleted, m.Owed, m.Trouble = true, &by, ""
 		}

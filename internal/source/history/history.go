@@ -119,8 +119,8 @@ func (p *Path) UnmarshalText(text []byte) error {
 func IsMain(branch string) bool { return branch == "main" || branch == "master" }
 
 // Trunk returns the followed branch that a new one most likely left, or nil.
-func Trunk(branches map[string]*Branch) *Branch {
-	for _, name := range append([]string{"main", "master"}, sorted(branches)...) {
+func Trunk(branches map[string]*Branch, mains ...string) *Branch {
+	for _, name := range slices.Concat(mains, []string{"main", "master"}, sorted(branches)) {
 		if b := branches[name]; b != nil && b.Head != "" {
 			return b
 		}
