@@ -46,9 +46,10 @@ type Options struct {
 // API is an http.Handler. It checks tokens, but not the Host or the Origin: Server does.
 type API struct {
 	Options
-	direct *backend.Direct
-	mux    *http.ServeMux
-	slots  chan struct{}
+	direct     *backend.Direct
+	mux        *http.ServeMux
+	slots      chan struct{}
+	unanswered unanswered
 }
 
 // need is what a route asks of its caller. One with {model} in its path asks it for that model.

@@ -63,7 +63,7 @@ func unreceived(err error) *Error {
 		return tooLarge(limit.Limit)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return failure(http.StatusRequestTimeout, "the body stopped arriving, and nothing was submitted")
+		return failure(http.StatusRequestTimeout, "the body stopped arriving or came too slowly, and nothing was submitted")
 	}
 	return invalid("the body cannot be read, and nothing was submitted: %.300v", err)
 }

@@ -561,7 +561,7 @@ components:
           properties: {total: {type: integer}, added: {type: integer}, changed: {type: integer}, removed: {type: integer}, checked: {type: integer}}
         unchecked: {type: array, items: {type: string}, description: Requirements beyond what the commits cover.}
         wanted: {$ref: "#/components/schemas/Coverage"}
-        repeated: {type: boolean, description: "The commit had already ended, and nothing was submitted."}
+        repeated: {type: boolean, description: "The commit was submitted before, and was not submitted again."}
         warnings: {type: array, items: {type: string}, description: Oddities of the uploaded file.}
         error: {type: string, description: "The reason, in an answer with status 422."}
         touched:

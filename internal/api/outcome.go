@@ -19,7 +19,7 @@ const publishTime = 2 * time.Minute
 // Outcome is what became of a commit, with its first results.
 type Outcome struct {
 	query.Commit
-	// Repeated says that the commit had already ended, and nothing was submitted.
+	// Repeated says that the commit was submitted before, and was not submitted again.
 	Repeated bool `json:"repeated,omitzero"`
 	// Warnings has a line for each kind of oddity in an uploaded file.
 	Warnings []string `json:"warnings,omitempty"`

@@ -219,8 +219,9 @@ func TestTheServersOwnTroubleIsNotTold(t *testing.T) {
 // Each request goes over loopback. The first after a commit reads what is open; the rest share that.
 func BenchmarkWith100000OpenViolations(b *testing.B) {
 	h := start(b, setup{})
-	h.post("/events?wait=10m", coils(b, "m", "first", 50_000)).want(200)
-	h.post("/events?wait=10m", coils(b, "m", "second", 50_001)).want(200)
+	count := 100_000 / h.post("/events?wait", coils(b, "sample", "c", 1)).count("commits.0.opened")
+	h.post("/events?wait=10m", coils(b, "m", "first", count)).want(200)
+	h.post("/events?wait=10m", coils(b, "m", "second", count+1)).want(200)
 	if open := h.get("/models/m/violations").count("total"); open < 100_000 {
 		b.Fatalf("%d are open", open)
 	}

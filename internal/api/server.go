@@ -21,8 +21,8 @@ import (
 const (
 	headerTime = 10 * time.Second
 	idleTime   = 2 * time.Minute
-	// bodyTime ends a body that trickles, and so never stalls.
-	bodyTime = 2 * time.Hour
+	// slowestByte, which is 10 kB/s on average, ends a body that trickles and so never stalls.
+	slowestByte = 100 * time.Microsecond
 	// drainTime is within Kubernetes' default grace of 30 s.
 	drainTime  = 25 * time.Second
 	writeBytes = 64 << 10
@@ -55,7 +55,8 @@ func (s *Server) HandleSigned(pattern string, handler http.Handler) { s.mux.Hand
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	began := time.Now()
-	e := &exchange{ResponseWriter: w, body: r.Body, control: http.NewResponseController(w), stall: cmp.Or(s.StallTime, 30*time.Second), began: began}
+	e := &exchange{ResponseWriter: w, body: r.Body, control: http.NewResponseController(w), stall: cmp.Or(s.StallTime, 30*time.Second)}
+	e.due = began.Add(2 * e.stall)
 	r = r.WithContext(r.Context()) // a copy: net/http looks at its own body afterwards
 	if r.ContentLength != 0 {
 		r.Body = body{e}
@@ -104,13 +105,14 @@ type exchange struct {
 	body    io.ReadCloser
 	control *http.ResponseController
 	stall   time.Duration
-	began   time.Time
-	ended   bool
-	status  int
+	// due is when the body's next byte must have come, at the slowest rate.
+	due    time.Time
+	ended  bool
+	status int
 }
 
 func (e *exchange) allowRead() {
-	_ = e.control.SetReadDeadline(time.Now().Add(min(e.stall, bodyTime-time.Since(e.began))))
+	_ = e.control.SetReadDeadline(time.Now().Add(min(e.stall, time.Until(e.due))))
 }
 
 func (e *exchange) allowWrite() { _ = e.control.SetWriteDeadline(time.Now().Add(e.stall)) }
@@ -141,7 +143,7 @@ func (b body) Read(p []byte) (int, error) {
 		b.allowRead()
 	}
 	n, err := b.body.Read(p)
-	b.ended = b.ended || err != nil
+	b.ended, b.due = b.ended || err != nil, b.due.Add(time.Duration(n)*slowestByte)
 	return n, err
 }
 

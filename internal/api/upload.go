@@ -2,7 +2,6 @@ package api
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"io"
 	"mime/multipart"
@@ -11,9 +10,7 @@ import (
 
 	"github.com/heatcheck/heatcheck/internal/access"
 	"github.com/heatcheck/heatcheck/internal/backend"
-	"github.com/heatcheck/heatcheck/internal/query"
 	"github.com/heatcheck/heatcheck/model"
-	"github.com/heatcheck/heatcheck/producer"
 )
 
 const (
@@ -51,7 +48,7 @@ func (a *API) Upload(w http.ResponseWriter, r *http.Request, caller *access.Call
 	if err := cmp.Or(p.allowOnly(fields), p.err, permit(caller, needWrite, request.Model)); err != nil {
 		return nil, err
 	}
-	return a.commit(r.Context(), request, wait)
+	return a.commitOnce(r.Context(), request, wait)
 }
 
 func uploadRequest(p *parameters, r *http.Request, caller *access.Caller) (backend.Request, time.Duration) {
@@ -106,64 +103,4 @@ func receiveForm(form *multipart.Reader, file io.Writer, p *parameters) (size in
 		}
 	}
 	return 0, invalid("the form has more than %d fields", maxFormFields)
-}
-
-// commit submits a file that has arrived whole, whether or not its sender stays.
-func (a *API) commit(ctx context.Context, request backend.Request, wait time.Duration) (*Outcome, error) {
-	b := &uploader{Backend: a.direct, api: a, sender: ctx, wait: wait}
-	ctx = context.WithoutCancel(ctx)
-	receipt, err := backend.CommitFile(ctx, b, request)
-	if errors.Is(err, backend.ErrNoVerdict) && b.delta {
-		// Nobody would hear that the delta's base was stale. The whole file under
-		// the same ID then applies in its place, and is otherwise a duplicate.
-		request.Commit, request.NoWait = b.last.ID, true
-		receipt, err = backend.CommitFile(ctx, b, request)
-	}
-	if errors.Is(err, backend.ErrNoVerdict) {
-		return &Outcome{Commit: *b.last}, nil
-	} else if err != nil {
-		return nil, err
-	}
-	commit := b.last
-	if receipt.Repeated {
-		if commit, err = a.Reader.Commit(ctx, request.Model, receipt.Commit, 0); err != nil {
-			return nil, err
-		}
-	}
-	o, err := a.outcome(ctx, commit, query.Span{})
-	o.Repeated = receipt.Repeated && !b.delta
-	if receipt.Reading != nil {
-		o.Warnings = receipt.Reading.Warnings
-	}
-	if refusal, ok := producer.Unreadable(receipt.Unreadable); ok && o.Status == query.Pending {
-		o.Status, o.Code, o.Reason, o.Line = query.Rejected, model.CodeUnreadable, refusal.Reason, refusal.Line
-	}
-	return o, err
-}
-
-// uploader is the backend of one upload. It waits on the database, where the
-// caller's next request will look, and only for as long as the caller does.
-type uploader struct {
-	backend.Backend
-	api    *API
-	sender context.Context
-	wait   time.Duration
-	// last is the last submission, and delta says that some submission had a base.
-	last  *query.Commit
-	delta bool
-}
-
-func (u *uploader) Submit(ctx context.Context, change *model.Change, wait bool) (backend.Outcome, error) {
-	if err := u.api.publish(ctx, change); err != nil {
-		return nil, err
-	}
-	u.last, u.delta = pending(change), u.delta || change.Data.Base != ""
-	if !wait {
-		return nil, nil
-	}
-	// It is in the log, so no trouble in waiting is a failure of the upload.
-	if u.last, _ = u.api.await(u.sender, u.last, u.wait); u.last.Status == query.Pending {
-		return nil, backend.ErrNoVerdict
-	}
-	return u.api.DB.Results(ctx, u.last.Model, u.last.Seq, u.last.Seq)
 }

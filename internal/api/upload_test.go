@@ -41,6 +41,18 @@ func TestAnUploadCarriesItsOriginAndARetryIsSubmittedOnce(t *testing.T) {
 	equal(t, "files left", h.spooled(), 0)
 }
 
+func TestARetryBeforeTheVerdictIsNotSubmittedEither(t *testing.T) {
+	t.Parallel()
+	h := start(t, setup{noValidator: true})
+	for _, repeated := range []any{nil, true} {
+		equal(t, "repeated", h.post(tower+"/commits?commit=whole", revision(t, 0)).want(202).at("repeated"), repeated)
+		equal(t, "repeated", h.post(tower+"/commits?commit=cut", revision(t, 4)).want(422, "truncated").at("repeated"), repeated)
+	}
+	h.validate()
+	h.post(tower+"/commits?commit=whole", revision(t, 0)).want(200, `"repeated":true`)
+	equal(t, "records", h.appended(), 2)
+}
+
 func TestRetriesThatRaceTakeEffectOnce(t *testing.T) {
 	t.Parallel()
 	h, file := start(t, setup{}), revision(t, 0)
@@ -213,6 +225,18 @@ func TestAStalledUploadIsDroppedButALongWaitIsNot(t *testing.T) {
 		t.Errorf("got %s", said)
 	}
 	equal(t, "files left", h.spooled(), 0)
+}
+
+func TestAnUploadThatTricklesIsDropped(t *testing.T) {
+	t.Parallel()
+	h := start(t, setup{adjust: func(_ *Options, s *Server) { s.StallTime = time.Second }})
+	conn, rest := h.begin(revision(t, 0))
+	testenv.Eventually(t, "the server hangs up", func() bool {
+		_, err := io.WriteString(conn, rest[:1])
+		return err != nil
+	})
+	h.awaitSpooled(0)
+	equal(t, "records", h.appended(), 0)
 }
 
 func TestADrainTakesTheUploadInHandAndEndsWaits(t *testing.T) {

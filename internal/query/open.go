@@ -1,7 +1,6 @@
 package query
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -40,10 +39,24 @@ type Open struct {
 }
 
 func compareEntries(a, b *Entry) int {
-	if a.Severity != b.Severity {
+	switch {
+	case a.Severity != b.Severity:
 		return b.Severity.Rank() - a.Severity.Rank()
+	case a.Rule != b.Rule:
+		return strings.Compare(a.Rule, b.Rule)
+	case a.Name != b.Name:
+		return strings.Compare(a.Name, b.Name)
 	}
-	return cmp.Or(strings.Compare(a.Rule, b.Rule), strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID))
+	return strings.Compare(a.ID, b.ID)
+}
+
+// arrange sorts the entries, and lays them out in that order for quick scans.
+func (o *Open) arrange() {
+	slices.SortFunc(o.Entries, compareEntries)
+	packed := make([]Entry, len(o.Entries))
+	for i, e := range o.Entries {
+		packed[i], o.Entries[i] = *e, &packed[i]
+	}
 }
 
 // Open returns what is open now or, if at is set, at a point that ledger.Read
@@ -72,7 +85,7 @@ func (r *Reader) Open(ctx context.Context, name, at string) (*Open, error) {
 			open, err = r.foldOpen(ctx, name, seq)
 		}
 		if err == nil {
-			slices.SortFunc(open.Entries, compareEntries)
+			open.arrange()
 		}
 		return open, err
 	})
