@@ -21,6 +21,8 @@ const (
 	maxAtlases = 64
 	// Beyond this many, storeys go by name, since a height costs a read.
 	maxRankedStoreys = 300
+	// No crowd of this many elements of a storey truly stands at one point.
+	crowd = 20
 )
 
 // Place is an occurrence, and where it is.
@@ -36,21 +38,12 @@ type Atlas struct {
 	// Places is in order of name. Cut says that the model has more.
 	Places []*Place
 	Cut    bool
-	ByKey  map[string]*Place
 	ByType map[string][]*Place
 	// Storeys runs from the top down. The empty name, for what is in none, is last.
 	Storeys []string
 
 	model string
 	seq   int64
-}
-
-// Of returns what a violation on an object reaches: a type's occurrences, or the object itself.
-func (a *Atlas) Of(key string) []*Place {
-	if place := a.ByKey[key]; place != nil {
-		return []*Place{place}
-	}
-	return a.ByType[key]
 }
 
 // Atlases keeps the atlases that were last used. It is safe for concurrent use.
@@ -120,10 +113,10 @@ func (r *Reader) readAtlas(ctx context.Context, open *Open) (*Atlas, error) {
 	}
 	a.Cut, a.Places = len(a.Places) > maxPlaces, a.Places[:min(len(a.Places), maxPlaces)]
 	slices.SortFunc(a.Places, func(p, q *Place) int { return cmp.Or(strings.Compare(p.Name, q.Name), strings.Compare(p.Key, q.Key)) })
-	a.ByKey = make(map[string]*Place, len(a.Places))
+	disperseCrowds(a.Places)
 	samples := map[string]*Place{}
 	for _, p := range a.Places {
-		if a.ByKey[p.Key] = p; p.TypeKey != "" {
+		if p.TypeKey != "" {
 			a.ByType[p.TypeKey] = append(a.ByType[p.TypeKey], p)
 		}
 		if sample := samples[p.Storey]; sample == nil || !sample.Placed {
@@ -132,6 +125,24 @@ func (r *Reader) readAtlas(ctx context.Context, open *Open) (*Atlas, error) {
 	}
 	a.Storeys, err = r.rankStoreys(ctx, open.Model, samples)
 	return a, err
+}
+
+// disperseCrowds takes away positions that only say where the origin is: some
+// exporters place every pipe there, and put its position into its geometry.
+func disperseCrowds(places []*Place) {
+	type point struct {
+		storey string
+		x, y   float64
+	}
+	counts := make(map[point]int, len(places))
+	for _, p := range places {
+		if p.Placed {
+			counts[point{p.Storey, p.X, p.Y}]++
+		}
+	}
+	for _, p := range places {
+		p.Placed = p.Placed && counts[point{p.Storey, p.X, p.Y}] < crowd
+	}
 }
 
 // rankStoreys orders storeys by the height of one object in each.

@@ -21,7 +21,7 @@ var templates = sync.OnceValue(func() map[string]*template.Template {
 		"asset": assetPath, "modelPath": modelPath, "query": func(path string, pairs ...string) string { return with(path, nil, pairs...) },
 		"number": number, "count": count, "tally": tally, "sentence": sentence, "moment": moment, "lastDay": lastDay,
 		"ruleTitle": ruleTitle, "rulePath": rulePath, "commitTitle": commitTitle, "storeyName": storeyName, "label": label,
-		"downloads": downloads, "reason": reasonWords,
+		"downloads": downloads, "reason": reasonWords, "subject": subject,
 	}).ParseFS(files, "templates/part-*.html"))
 	pages := map[string]*template.Template{}
 	entries, _ := files.ReadDir("templates") // it is embedded

@@ -27,6 +27,9 @@ type overviewPage struct {
 	Links  map[string][]delivery.Link
 	Pager  pager
 	Plans  plans
+	// Rules sums up a list of causes that is too long to take in.
+	Rules     []ruleShare
+	LeftRules int
 	// CauseLink passes the filter on.
 	CauseLink func(id string) string
 }
@@ -43,6 +46,12 @@ func (p *Pages) overview(v *visit) error {
 	page.CauseLink = func(id string) string { return with(v.Link("causes", id), s.filter) }
 	if page.Causes, err = p.read.Causes(v.ctx(), s.chosen, query.Filter{}, v.page(causesPerPage)); err != nil {
 		return err
+	}
+	for _, cause := range page.Causes.Items {
+		s.recount(cause.Example)
+	}
+	if page.Causes.Total > rankedRules {
+		page.Rules, page.LeftRules = s.shares()
 	}
 	if page.Links, err = delivery.ReadLinks(v.ctx(), p.api.DB, v.Name); err != nil {
 		return err
@@ -101,6 +110,9 @@ func (p *Pages) cause(v *visit) error {
 	page.Links, page.Pager = links[page.ID], v.pager(page.Violations.Next)
 	if len(page.Violations.Items) == 0 {
 		return v.show("cause", "Nothing open", page)
+	}
+	for _, violation := range page.Violations.Items {
+		s.recount(violation)
 	}
 	page.First = page.Violations.Items[0]
 	page.Rule, _ = rules.Lookup(page.First.Rule)

@@ -134,8 +134,9 @@ func (s *selection) storeyPlan(storey string, plan drawing.Plan, marked int) sto
 }
 
 type plansPage struct {
-	Filter filterForm
-	Plans  plans
+	Filter  filterForm
+	Plans   plans
+	OfCause bool
 	// With one storey, Elements lists the first that are marked on it, or on the part that is Zoomed.
 	Single, Zoomed bool
 	Elements       []drawing.Spot
@@ -149,7 +150,7 @@ func (p *Pages) plans(v *visit) error {
 	if err != nil {
 		return err
 	}
-	page := plansPage{Filter: s.form(v.Link("plans")), Single: s.filter.Has("storey"), Zoomed: v.query.Has("area")}
+	page := plansPage{Filter: s.form(v.Link("plans")), OfCause: s.filter.Has("cause"), Single: s.filter.Has("storey"), Zoomed: v.query.Has("area")}
 	if !page.Single {
 		page.Plans = s.plans(plansPerPage)
 		return v.show("plans", "Plans", page)

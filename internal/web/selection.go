@@ -2,7 +2,6 @@ package web
 
 import (
 	"cmp"
-	"maps"
 	"net/url"
 	"slices"
 	"strings"
@@ -15,7 +14,6 @@ const (
 	maxSearchWords = 8
 	// A search looks into the titles and paths of this many causes, the worst first.
 	maxSearchedCauses = 2000
-	maxChoices        = 200
 	// noStorey stands in an address for the empty name, which there means any.
 	noStorey = "-"
 )
@@ -111,56 +109,10 @@ func (p *Pages) search(v *visit, s *selection, entries []*query.Entry, words []s
 	return kept, err
 }
 
-// filterForm is the controls above a list.
-type filterForm struct {
-	Action, Search string
-	Selects        []choices
-	Active         bool
-}
-
-type choices struct {
-	Name, Label, Any string
-	Options          []option
-}
-
-type option struct {
-	Value, Text string
-	Selected    bool
-}
-
-func (s *selection) form(action string) filterForm {
-	ruleCounts, classCounts := map[string]int{}, map[string]int{}
-	for _, e := range s.all.Entries {
-		if ruleCounts[e.Rule]++; e.Class != "" {
-			classCounts[e.Class]++
-		}
+// recount brings the occurrences of a type's violation up to date. The result
+// has the number as it was when the violation last changed.
+func (s *selection) recount(v query.Violation) {
+	if !s.atlas.Cut {
+		v.Occurrences = len(s.atlas.ByType[v.ObjectKey()])
 	}
-	var storeys []option
-	for _, storey := range s.atlas.Storeys {
-		storeys = append(storeys, option{Value: cmp.Or(storey, noStorey), Text: storeyName(storey)})
-	}
-	return filterForm{Action: action, Search: s.filter.Get("search"), Active: len(s.filter) > 0, Selects: []choices{
-		s.choices("severity", "Severity", []option{{Value: "error", Text: "Errors"}, {Value: "warning", Text: "Warnings"}, {Value: "info", Text: "Info"}}),
-		s.choices("rule", "Rule", counted(ruleCounts)), s.choices("class", "Class", counted(classCounts)), s.choices("storey", "Storey", storeys),
-	}}
-}
-
-func counted(counts map[string]int) (options []option) {
-	for _, value := range slices.Sorted(maps.Keys(counts)) {
-		options = append(options, option{Value: value, Text: value + " (" + number(counts[value]) + ")"})
-	}
-	return options
-}
-
-// choices always offers what is chosen, though nothing of it may be open any more.
-func (s *selection) choices(name, label string, options []option) choices {
-	options = options[:min(len(options), maxChoices)]
-	if chosen := s.filter.Get(name); chosen != "" {
-		i := slices.IndexFunc(options, func(o option) bool { return o.Value == chosen })
-		if i < 0 {
-			i, options = len(options), append(options, option{Value: chosen, Text: chosen})
-		}
-		options[i].Selected = true
-	}
-	return choices{name, label, "Any " + name, options}
 }

@@ -68,6 +68,7 @@ func (p *Pages) readStories(v *visit, key string, e *query.Element) (all stories
 	if err != nil {
 		return all, err
 	}
+	slices.SortStableFunc(all.Open, func(a, b *story) int { return b.Severity.Rank() - a.Severity.Rank() })
 	all.Cut = all.Cut || len(all.Open) > listedStories || len(all.Resolved) > listedStories
 	all.Open, all.Resolved = all.Open[:min(len(all.Open), listedStories)], all.Resolved[:min(len(all.Resolved), listedStories)]
 	commits := map[string]*query.Commit{}

@@ -81,8 +81,8 @@ func rulePath(modelName, id string) string {
 }
 
 func commitTitle(c *query.Commit) string {
-	subject, _, _ := strings.Cut(strings.TrimSpace(c.Message), "\n")
-	return cmp.Or(clip.Bytes(subject, 160), changeWords(c), c.Revision, c.File, c.ID)
+	line, _, _ := strings.Cut(strings.TrimSpace(c.Message), "\n")
+	return cmp.Or(clip.Bytes(line, 160), changeWords(c), c.Revision, c.File, c.ID)
 }
 
 // changeWords names a commit that brings no objects.
@@ -112,6 +112,14 @@ func reasonWords(reason string) string {
 		return "rule changed"
 	}
 	return reason
+}
+
+// subject returns the property, set or port that a violation is about, unless its message names it.
+func subject(v *model.Violation) string {
+	if name := v.Path[strings.LastIndexByte(v.Path, '/')+1:]; !strings.Contains(v.Message, name) {
+		return name
+	}
+	return ""
 }
 
 func storeyName(storey string) string { return cmp.Or(storey, "In no storey") }

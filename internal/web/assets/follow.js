@@ -48,6 +48,11 @@ function show(page) {
   const fresh = page.querySelector("main");
   const focused = document.activeElement;
   const isNews = fresh.dataset.version !== main.dataset.version;
+  // The first model takes the place of the welcome, but not while its form is in use.
+  if (document.querySelector("#upload[data-touched]") && !page.getElementById("upload")) {
+    main.dataset.version = fresh.dataset.version;
+    return;
+  }
   localise(fresh);
   morph(main, fresh);
   document.title = page.title;

@@ -65,7 +65,7 @@ func NewChart(commits []Commit) Chart {
 	for value := 0.0; value <= top; value += step {
 		chart.Ticks = append(chart.Ticks, Tick{round(chartFloor - value*scale), brief(int(value))})
 	}
-	slot := (Width - chartLeft) / float64(max(len(commits), 3))
+	slot := (Width - chartLeft) / float64(max(len(commits), 1))
 	every := int(math.Ceil(labelRoom / slot))
 	for i, c := range commits {
 		column := stack(c, scale)

@@ -45,7 +45,7 @@ type Stub struct {
 
 // NewPorts draws an element's ports.
 func NewPorts(name string, ports []Port) Ports {
-	d := Ports{Name: shorten(name, 13), BoxX: boxLeft, BoxWidth: boxRight - boxLeft, Middle: Width / 2}
+	d := Ports{Name: shorten(name, 11), BoxX: boxLeft, BoxWidth: boxRight - boxLeft, Middle: Width / 2}
 	rows := map[bool]int{}
 	for _, p := range ports {
 		s := Stub{Port: p, X: boxLeft, FarX: 6, Missing: p.Port == nil}
