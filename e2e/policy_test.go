@@ -69,6 +69,21 @@ policy:
 	})
 }
 
+func TestCommitSaysWhenTheWrittenPolicyIsNotInForce(t *testing.T) {
+	t.Parallel()
+	s := embedded(t)
+	warns := func() bool {
+		return strings.Contains(s.Run("commit", "--model", "m", story.Steps(t)[0].Path).Stderr, "policy apply")
+	}
+	equal(t, "with no policy", warns(), false)
+	for _, severity := range []string{"off", "error"} {
+		s.write("heatcheck.yaml", "policy: {rules: {ports-missing: "+severity+"}}")
+		equal(t, "once it is written", warns(), true)
+		s.Expect(0, "policy", "apply", "--model", "m")
+		equal(t, "once it is applied", warns(), false)
+	}
+}
+
 func TestWaiveSaysWhatIsWrong(t *testing.T) {
 	t.Parallel()
 	s := embedded(t)

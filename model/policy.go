@@ -64,6 +64,20 @@ type Policy struct {
 	FailOn Severity `json:"failOn,omitzero"`
 }
 
+// Fingerprint stands for what the policy requires, whatever its IDS files are
+// called. It is empty for the zero policy.
+func (p Policy) Fingerprint() string {
+	p.IDS = slices.Clone(p.IDS)
+	for i := range p.IDS {
+		p.IDS[i].Name = ""
+	}
+	text, err := Marshal(p)
+	if err != nil || string(text) == "{}" {
+		return ""
+	}
+	return shortHash(string(text))
+}
+
 // IDSFile is an Information Delivery Specification, as UTF-8 text.
 type IDSFile struct {
 	Name string `json:"name"`

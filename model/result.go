@@ -93,6 +93,8 @@ type Verdict struct {
 	// Unchecked names the policy's requirements that lie beyond what the
 	// model's commits cover.
 	Unchecked []string `json:"unchecked,omitempty"`
+	// Policy is the Fingerprint of the policy in force.
+	Policy string `json:"policy,omitzero"`
 	// Wanted is the coverage that the policy needs, if it needs any.
 	Wanted *Coverage `json:"wanted,omitzero"`
 }

@@ -20,6 +20,7 @@ func (r *run) verdict() *model.Result {
 	verdict := &model.Verdict{
 		FailOn: cmp.Or(r.head.Terms.policy().FailOn, model.SeverityError),
 		Open:   r.head.Open,
+		Policy: r.head.Terms.fingerprint(),
 		Objects: model.ObjectCounts{
 			Total: r.head.Objects, Added: len(o.added), Changed: len(o.put) - len(o.added), Removed: len(o.removed),
 		},

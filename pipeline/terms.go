@@ -20,6 +20,9 @@ type Terms struct {
 	compileOnce  sync.Once
 	requirements *ids.Requirements
 	compileErr   error
+
+	fingerprintOnce sync.Once
+	fingerprinted   string
 }
 
 // Wanted returns the coverage that the policy needs, or nil if it needs none.
@@ -40,6 +43,14 @@ func (t *Terms) policy() model.Policy {
 		return model.Policy{}
 	}
 	return t.Policy
+}
+
+func (t *Terms) fingerprint() string {
+	if t == nil {
+		return ""
+	}
+	t.fingerprintOnce.Do(func() { t.fingerprinted = t.Policy.Fingerprint() })
+	return t.fingerprinted
 }
 
 func (t *Terms) waivers() []*Waiver {

@@ -79,11 +79,21 @@ func (c *commitCommand) Run(e *environment) error {
 		default:
 			status = exitFindings
 		}
-		if i == 0 && len(policy.IDS) > 0 && receipt.Outcome.Applied() && receipt.Outcome.Last().Wanted == nil {
-			e.logger.Warn().Msg("the IDS files were not checked, as they are not in the model's policy: run heatcheck policy apply")
+		if i == len(files)-1 && receipt.Outcome.Applied() {
+			c.warnIfNotInForce(e, receipt.Outcome.Last().Verdict)
 		}
 	}
 	return status
+}
+
+// warnIfNotInForce tells a user who has written a policy that a commit does not apply it.
+func (c *commitCommand) warnIfNotInForce(e *environment, verdict *model.Verdict) {
+	written, configured, err := e.config.PolicyFor(c.name(), nil)
+	if err == nil && configured && written.Fingerprint() != verdict.Policy {
+		e.logger.Warn().Msg("the configuration's policy is not the one in force for this model: run heatcheck policy apply")
+	} else if len(c.IDS) > 0 && verdict.Wanted == nil {
+		e.logger.Warn().Msg("the IDS files were not checked, as they are not in the model's policy: run heatcheck policy apply --ids")
+	}
 }
 
 // commitFile commits one file and tells the user what became of it.
