@@ -122,6 +122,12 @@ func TestChartRunsReplicas(t *testing.T) {
 	first.stop()
 	second.remembersCommit(r.ownToken(t))
 	second.stop()
+
+	// The way back from a lost database that the docs give.
+	existing["heatcheck-database/uri"] = services.Postgres(t)
+	c := r.container(t, "heatcheck", existing)
+	c.exec(t, 0, "replay", "--rebuild")
+	r.start(t, "heatcheck", c).remembersCommit(r.ownToken(t))
 }
 
 // securedKafka returns a listener that wants TLS and SCRAM, and its certificate and key.

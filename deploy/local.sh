@@ -28,8 +28,8 @@ while [ $# != 0 ]; do
   shift 2
 done
 
-root=$(cd "$(dirname "$0")/.." && pwd)
-scratch=$(mktemp -d)
+root=$(CDPATH='' cd "$(dirname "$0")/.." && pwd)
+addresses=$(mktemp)
 services='' heatcheck=''
 
 # heatcheck goes first: it needs the others to finish the work in hand.
@@ -38,7 +38,7 @@ stop() {
   for process in $heatcheck $services; do
     if kill "$process" 2>/dev/null; then wait "$process" || true; fi
   done
-  rm -rf "$scratch"
+  rm -f "$addresses"
 }
 trap stop EXIT
 trap 'exit 0' INT TERM HUP
@@ -52,19 +52,21 @@ start() {
 }
 
 echo "building heatcheck" >&2
-go build -C "$root" -o "$scratch/" ./cmd/heatcheck ./internal/testenv/cmd/services
+mkdir -p -- "$data/bin"
+bin=$(CDPATH='' cd -- "$data/bin" && pwd)
+go build -C "$root" -o "$bin/" ./cmd/heatcheck ./internal/testenv/cmd/services
 
 echo "starting Kafka and PostgreSQL in $data; the first time, Maven fetches Kafka" >&2
-start "$scratch/services" -for 0 -data "$data" -kafka-port "$kafka_port" >"$scratch/env"
+start "$bin/services" -for 0 -data "$data" -kafka-port "$kafka_port" >"$addresses"
 services=$!
-until grep -q HEATCHECK_TEST_BROKERS "$scratch/env"; do
+until grep -q HEATCHECK_TEST_BROKERS "$addresses"; do
   kill -0 "$services" 2>/dev/null || exit 2
   sleep 0.2
 done
 # shellcheck source=/dev/null
-. "$scratch/env"
+. "$addresses"
 
-start "$scratch/heatcheck" serve "$@" --listen "127.0.0.1:$port" --data "$data/heatcheck" \
+start "$bin/heatcheck" serve "$@" --listen "127.0.0.1:$port" --data "$data/heatcheck" \
   --brokers "$HEATCHECK_TEST_BROKERS" --database "$HEATCHECK_TEST_DATABASE"
 heatcheck=$!
 cat >&2 <<END

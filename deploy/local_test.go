@@ -31,9 +31,11 @@ func localStack(t *testing.T) *cli.Shell {
 func TestLocalStackKeepsACommitAndLeavesNothingRunning(t *testing.T) {
 	t.Parallel()
 	shell, port, kafkaPort := localStack(t), strconv.Itoa(testenv.FreePort(t)), strconv.Itoa(testenv.FreePort(t))
+	testenv.Binary(t) // compiles most of what the script builds, outside the bounded waits
 	for round, signal := range []os.Signal{syscall.SIGTERM, syscall.SIGHUP} {
 		p := shell.Start("--port", port, "--kafka-port", kafkaPort, "--", "--partitions", "2")
 		t.Cleanup(func() { p.Stop() })
+		p.Await("starting Kafka")
 		testenv.Eventually(t, "the stack starts", func() bool { return p.Ended() || strings.Contains(p.Output(), "serving") })
 		if p.Ended() && strings.Contains(p.Output(), local.ErrAbsent.Error()) {
 			testenv.Skip(t, p.Output())
