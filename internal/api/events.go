@@ -99,7 +99,7 @@ func eachEvent(body io.Reader, visit func(jsontext.Value) error) error {
 		case err == nil && value != nil:
 			n++
 		case err == nil:
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			return nil
 		case isKnown:
 			return failure(known.Status, "event %d: %s. No event was accepted", n, known.Message)

@@ -81,7 +81,7 @@ func receiveForm(form *multipart.Reader, file io.Writer, p *parameters) (size in
 	for range maxFormFields {
 		part, err := form.NextPart()
 		switch {
-		case err == io.EOF: // a wrapped one is a form that was cut short
+		case err == io.EOF: //nolint:errorlint // a wrapped one is a form that was cut short
 			return size, nil
 		case err != nil:
 			return 0, unreceived(err)
