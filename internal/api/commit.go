@@ -57,15 +57,7 @@ func (a *API) commit(ctx context.Context, request backend.Request, wait time.Dur
 	b := &uploader{Backend: a.direct, api: a, sender: ctx, wait: wait}
 	ctx = context.WithoutCancel(ctx)
 	receipt, err := backend.CommitFile(ctx, b, request)
-	if errors.Is(err, backend.ErrNoVerdict) && b.delta {
-		// Nobody would hear that the delta's base was stale. The whole file under
-		// the same ID then applies in its place, and is otherwise a duplicate.
-		request.Commit, request.NoWait = b.last.ID, true
-		receipt, err = backend.CommitFile(ctx, b, request)
-	}
-	if errors.Is(err, backend.ErrNoVerdict) {
-		return &Outcome{Commit: *b.last}, nil
-	} else if err != nil {
+	if err != nil && !errors.Is(err, backend.ErrNoVerdict) {
 		return nil, err
 	}
 	commit := b.last
@@ -75,7 +67,7 @@ func (a *API) commit(ctx context.Context, request backend.Request, wait time.Dur
 		}
 	}
 	o, err := a.outcome(ctx, commit, query.Span{})
-	o.Repeated = receipt.Repeated && !b.delta
+	o.Repeated = receipt.Repeated
 	if receipt.Reading != nil {
 		o.Warnings = receipt.Reading.Warnings
 	}
@@ -92,16 +84,15 @@ type uploader struct {
 	api    *API
 	sender context.Context
 	wait   time.Duration
-	// last is the last submission, and delta says that some submission had a base.
-	last  *query.Commit
-	delta bool
+	// last is the last submission.
+	last *query.Commit
 }
 
 func (u *uploader) Submit(ctx context.Context, change *model.Change, wait bool) (backend.Outcome, error) {
 	if err := u.api.publish(ctx, change); err != nil {
 		return nil, err
 	}
-	u.last, u.delta = pending(change), u.delta || change.Data.Base != ""
+	u.last = pending(change)
 	if !wait {
 		return nil, nil
 	}

@@ -3,6 +3,7 @@ package backend
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"github.com/heatcheck/heatcheck/model"
@@ -43,7 +44,7 @@ type Receipt struct {
 
 // CommitFile commits a file: as a delta where the backend knows the model's
 // head, else as a snapshot. A file that cannot be understood is a rejected
-// commit, not an error.
+// commit, not an error. With ErrNoVerdict the receipt lacks only its outcome.
 func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, error) {
 	c := &committer{Backend: b, Request: request}
 	c.receipt.Commit = cmp.Or(request.Commit, producer.NewCommitID())
@@ -56,7 +57,7 @@ func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, erro
 			return &Receipt{Commit: request.Commit, Outcome: earlier, Repeated: true}, nil
 		}
 		// Parts that an interrupted try left behind must not mix with these.
-		c.attempt = time.Now().UnixMicro()
+		c.attempt, c.untried = time.Now().UnixMicro(), earlier == nil
 	}
 	if request.Deleted {
 		c.AllowRemoval = true
@@ -67,7 +68,7 @@ func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, erro
 		return nil, err
 	}
 	if err := c.commit(ctx, baseline); err != nil {
-		return nil, err
+		return &c.receipt, err
 	}
 	// The verdict may be the first that the publisher hears of the policy.
 	if outcome := c.receipt.Outcome; outcome.Applied() && len(outcome.Last().Unchecked) > 0 {
@@ -88,6 +89,8 @@ type committer struct {
 	Backend
 	Request
 	attempt int64
+	// untried says that no attempt at a commit that was given its ID has ended.
+	untried bool
 	receipt Receipt
 }
 
@@ -100,7 +103,9 @@ func (c *committer) commit(ctx context.Context, baseline producer.Baseline) (err
 		err = c.publish(ctx, c.receipt.Reading.Data, baseline)
 	}
 	if data, unreadable := producer.Unreadable(err); unreadable {
-		c.receipt.Unreadable = err
+		if c.receipt.Unreadable = err; c.untried {
+			c.attempt = 0 // so that tries which wait in the log together give one rejection
+		}
 		return c.submit(ctx, model.TypeModelUnreadable, data)
 	}
 	return err
@@ -111,12 +116,15 @@ func (c *committer) publish(ctx context.Context, snapshot model.ChangeData, base
 		// Nobody would hear that the base was stale.
 		return c.submit(ctx, model.TypeModelChanged, snapshot)
 	}
-	err := c.submit(ctx, model.TypeModelChanged, producer.Narrow(snapshot, baseline))
-	if err == nil && c.receipt.Outcome.Last().Code == model.CodeStaleBase {
-		c.attempt = max(c.attempt, 1) + 1
-		return c.submit(ctx, model.TypeModelChanged, snapshot)
+	narrowed := producer.Narrow(snapshot, baseline)
+	err := c.submit(ctx, model.TypeModelChanged, narrowed)
+	unanswered := narrowed.Base != "" && errors.Is(err, ErrNoVerdict)
+	if !unanswered && (err != nil || c.receipt.Outcome.Last().Code != model.CodeStaleBase) {
+		return err
 	}
-	return err
+	// The snapshot applies in place of a stale delta, and is otherwise a duplicate.
+	c.attempt, c.NoWait = max(c.attempt, 1)+1, unanswered
+	return cmp.Or(c.submit(ctx, model.TypeModelChanged, snapshot), err)
 }
 
 // remove is an empty snapshot of everything. It has no objects, so any schema serves.

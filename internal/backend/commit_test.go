@@ -2,6 +2,7 @@ package backend_test
 
 import (
 	"context"
+	"errors"
 	"path/filepath"
 	"testing"
 
@@ -62,6 +63,37 @@ func TestAStaleDeltaFallsBackToASnapshot(t *testing.T) {
 	outcome := commitTo(t, outdated{b, then}, backend.Request{Path: steps[2].Path}).Outcome
 	if steps[2].Verify(t, outcome.Results()); outcome.Last().Attempt != 2 {
 		t.Errorf("attempt %d", outcome.Last().Attempt)
+	}
+}
+
+// impatient never hears a verdict.
+type impatient struct{ outdated }
+
+func (i impatient) Submit(ctx context.Context, change *model.Change, wait bool) (backend.Outcome, error) {
+	if _, err := i.outdated.Submit(ctx, change, false); err != nil || !wait {
+		return nil, err
+	}
+	return nil, backend.ErrNoVerdict
+}
+
+func TestACommitThatTimesOutIsAppliedOnceEvenIfItsBaseWasStale(t *testing.T) {
+	b, steps := embeddedBackend(t), story.Steps(t)
+	commitTo(t, b, backend.Request{Path: steps[0].Path})
+	then, err := b.Baseline(t.Context(), "m")
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The first has the head as its base, and the second no longer.
+	for _, step := range steps[2:4] {
+		receipt, err := backend.CommitFile(t.Context(), impatient{outdated{b, then}}, backend.Request{Model: "m", Path: step.Path})
+		if !errors.Is(err, backend.ErrNoVerdict) {
+			t.Fatal(err)
+		}
+		outcome, err := b.Outcome(t.Context(), "m", receipt.Commit)
+		if err != nil {
+			t.Fatal(err)
+		}
+		step.Verify(t, outcome.Results())
 	}
 }
 
