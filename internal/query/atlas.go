@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/heatcheck/heatcheck/internal/store"
+	"github.com/heatcheck/heatcheck/model"
 )
 
 const (
@@ -31,6 +32,8 @@ type Place struct {
 	// X and Y are in metres, if it is Placed.
 	X, Y   float64
 	Placed bool
+	// Worst is the worst that is open on it or on its type.
+	Worst model.Severity
 }
 
 // Atlas is where a model's occurrences are. It is shared: do not change it.
@@ -41,6 +44,8 @@ type Atlas struct {
 	ByType map[string][]*Place
 	// Storeys runs from the top down. The empty name, for what is in none, is last.
 	Storeys []string
+	// Rules and Classes count the open violations.
+	Rules, Classes map[string]int
 
 	model string
 	seq   int64
@@ -99,20 +104,22 @@ func (all *Atlases) keep(used *Atlas) {
 
 func (r *Reader) readAtlas(ctx context.Context, open *Open) (*Atlas, error) {
 	a := &Atlas{model: open.Model, seq: open.Seq, ByType: map[string][]*Place{}}
+	var places []Place
 	err := r.db.Query(ctx, "SELECT key, COALESCE(type_key, ''), class, name, storey, x, y FROM objects WHERE model = ? AND is_type = 0 LIMIT ?",
 		[]any{open.Model, maxPlaces + 1}, func(row store.Row) error {
 			var p Place
 			var x, y sql.NullFloat64
 			err := row.Scan(&p.Key, &p.TypeKey, &p.Class, &p.Name, &p.Storey, &x, &y)
 			p.X, p.Y, p.Placed = x.Float64, y.Float64, x.Valid && y.Valid
-			a.Places = append(a.Places, &p)
+			places = append(places, p)
 			return err
 		})
 	if err != nil {
 		return nil, err
 	}
-	a.Cut, a.Places = len(a.Places) > maxPlaces, a.Places[:min(len(a.Places), maxPlaces)]
-	slices.SortFunc(a.Places, func(p, q *Place) int { return cmp.Or(strings.Compare(p.Name, q.Name), strings.Compare(p.Key, q.Key)) })
+	a.Cut, places = len(places) > maxPlaces, places[:min(len(places), maxPlaces)]
+	slices.SortFunc(places, func(p, q Place) int { return cmp.Or(strings.Compare(p.Name, q.Name), strings.Compare(p.Key, q.Key)) })
+	a.fill(places, open)
 	disperseCrowds(a.Places)
 	samples := map[string]*Place{}
 	for _, p := range a.Places {
@@ -125,6 +132,20 @@ func (r *Reader) readAtlas(ctx context.Context, open *Open) (*Atlas, error) {
 	}
 	a.Storeys, err = r.rankStoreys(ctx, open.Model, samples)
 	return a, err
+}
+
+// fill does once what every page of an unfiltered model would.
+func (a *Atlas) fill(places []Place, open *Open) {
+	a.Rules, a.Classes = map[string]int{}, map[string]int{}
+	for _, e := range open.Entries {
+		if a.Rules[e.Rule]++; e.Class != "" {
+			a.Classes[e.Class]++
+		}
+	}
+	worst := open.Worst()
+	for i := range places {
+		places[i].Worst, a.Places = worst.At(&places[i]), append(a.Places, &places[i])
+	}
 }
 
 // disperseCrowds takes away positions that only say where the origin is: some

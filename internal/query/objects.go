@@ -19,6 +19,29 @@ func (r *Reader) Basis(ctx context.Context, name string) (basis pipeline.Basis, 
 	return basis, err
 }
 
+// Worst holds each faulty object's worst severity, by its key.
+type Worst map[string]model.Severity
+
+// Worst leaves out the violations on the model as a whole.
+func (o *Open) Worst() Worst {
+	worst := make(Worst, len(o.Entries)/2)
+	for _, e := range slices.Backward(o.Entries) { // the worst are first
+		if e.Key != "" {
+			worst[e.Key] = e.Severity
+		}
+	}
+	return worst
+}
+
+// At lets a type's violation count for its occurrences.
+func (w Worst) At(p *Place) model.Severity {
+	own, inherited := w[p.Key], w[p.TypeKey]
+	if inherited.Rank() > own.Rank() {
+		return inherited
+	}
+	return own
+}
+
 // History returns the last results that tell of one object's violations, the oldest first.
 func (r *Reader) History(ctx context.Context, name, key string, limit int) (results []*model.Result, err error) {
 	err = r.db.Query(ctx, "SELECT value FROM results WHERE model = ? AND object_key = ? ORDER BY seq DESC LIMIT ?",

@@ -15,7 +15,7 @@ import (
 const (
 	resultsPerPage      = 2500
 	commitCausesPerPage = 100
-	namesPerCause       = 8
+	namesPerCause       = 4
 )
 
 type commitPage struct {

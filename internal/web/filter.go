@@ -31,19 +31,13 @@ type option struct {
 }
 
 func (s *selection) form(action string) filterForm {
-	ruleCounts, classCounts := map[string]int{}, map[string]int{}
-	for _, e := range s.all.Entries {
-		if ruleCounts[e.Rule]++; e.Class != "" {
-			classCounts[e.Class]++
-		}
-	}
 	var storeys []option
 	for _, storey := range s.atlas.Storeys {
 		storeys = append(storeys, option{Value: cmp.Or(storey, noStorey), Text: storeyName(storey)})
 	}
 	return filterForm{Action: action, Search: s.filter.Get("search"), Active: len(s.filter) > 0, Selects: []choices{
 		s.choices("severity", "Severity", []option{{Value: "error", Text: "Errors"}, {Value: "warning", Text: "Warnings"}, {Value: "info", Text: "Info"}}),
-		s.choices("rule", "Rule", counted(ruleCounts)), s.choices("class", "Class", counted(classCounts)), s.choices("storey", "Storey", storeys),
+		s.choices("rule", "Rule", counted(s.atlas.Rules)), s.choices("class", "Class", counted(s.atlas.Classes)), s.choices("storey", "Storey", storeys),
 	}}
 }
 

@@ -10,10 +10,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/heatcheck/heatcheck/internal/eventlog"
+	"github.com/heatcheck/heatcheck/internal/eventlog/kafkalog"
 	"github.com/heatcheck/heatcheck/internal/httpclient"
 	"github.com/heatcheck/heatcheck/internal/notify/fake"
 	"github.com/heatcheck/heatcheck/internal/report"
 	"github.com/heatcheck/heatcheck/internal/testenv"
+	"github.com/heatcheck/heatcheck/internal/testenv/services"
 )
 
 const ok = http.StatusOK
@@ -35,7 +38,7 @@ func TestACommitTellsWhatItDid(t *testing.T) {
 	s.crawl()
 
 	// A report as of a commit has what was open then.
-	csv := s.get(second.link("tower/hvac") + "/report?format=csv&at=P02").says(ok, "beam-condensation")
+	csv := s.get(second.link("tower/hvac")+"/report?format=csv&at=P02").says(ok, "beam-condensation")
 	if !strings.Contains(csv.header.Get("Content-Disposition"), "tower-hvac.csv") {
 		t.Errorf("the download's headers are %v", csv.header)
 	}
@@ -122,7 +125,7 @@ func TestThePolicyAndWhatIsUnchecked(t *testing.T) {
 	s.get("models/plant").says(ok, "Not checked, so not passed")
 	s.get("models/plant/policy").says(ok, "Not checked, so not passed", "From design.ids", "Fails on warning", "Scope mep", "port-name off", "ids/")
 	s.upload("plant", example(t, 3))
-	s.get("models/plant/policy").says(ok, "!Not checked", "!not checked", "Commits cover mep")
+	s.get("models/plant/policy").says(ok, "!Not checked", "!not checked", "Committed mep")
 }
 
 func TestTrackerLinksAndHealth(t *testing.T) {
@@ -146,6 +149,23 @@ func TestACommitWaitsForAValidator(t *testing.T) {
 	s.Serve("--roles", "validator")
 	s.header.Set(seenHeader, "0")
 	testenv.Eventually(t, "the verdict is shown", func() bool { return strings.Contains(s.get(waiting.path).body, "Open after this commit") })
+}
+
+func TestOnKafkaAndPostgreSQL(t *testing.T) {
+	broker := services.Kafka(t)
+	s := serve(t, "", append(broker.Flags(), "--database", services.Postgres(t))...)
+	s.upload("tower/hvac", example(t, 1))
+	s.upload("tower/hvac", example(t, 2)).follow("CB-2400").says(ok, "opened in plant-room-1.ifc", "changed in plant-room-2.ifc", "First floor 6 marked")
+	s.get("models/tower%2Fhvac?search=%00&storey=%ff").says(ok, "No open violation fits")
+	s.crawl()
+
+	// A letter's key and cause are a stranger's text.
+	log, err := kafkalog.Open(t.Context(), kafkalog.Config{Brokers: broker.Brokers, TopicPrefix: broker.Prefix})
+	must(t, err)
+	defer log.Close()
+	_, err = log.Append(t.Context(), eventlog.Changes, 0, []eventlog.Record{{Key: []byte("<b>key</b>"), Value: []byte("no event")}})
+	must(t, err)
+	testenv.Eventually(t, "the dead letter is listed", func() bool { return strings.Contains(words(s.get("health").body), "Key <b>key</b>") })
 }
 
 func TestBadAddressesAreExplained(t *testing.T) {

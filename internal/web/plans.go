@@ -7,7 +7,6 @@ import (
 
 	"github.com/heatcheck/heatcheck/internal/query"
 	"github.com/heatcheck/heatcheck/internal/web/drawing"
-	"github.com/heatcheck/heatcheck/model"
 )
 
 const (
@@ -35,52 +34,55 @@ type storeyPlan struct {
 	Link func(*drawing.Mark) string
 }
 
-// worst returns each faulty object's worst severity.
-func (s *selection) worst() map[string]model.Severity {
-	worst := make(map[string]model.Severity, min(len(s.chosen.Entries), len(s.atlas.Places)))
-	for _, e := range slices.Backward(s.chosen.Entries) { // the worst are first
-		if e.Key != "" {
-			worst[e.Key] = e.Severity
-		}
-	}
-	return worst
-}
-
-// severityAt lets a type's violation mark its occurrences.
-func severityAt(worst map[string]model.Severity, place *query.Place) model.Severity {
-	own, inherited := worst[place.Key], worst[place.TypeKey]
-	if inherited.Rank() > own.Rank() {
-		return inherited
-	}
-	return own
-}
-
-// survey is the spots on each storey.
+// survey is what there is to draw on each storey.
 type survey struct {
-	spots    map[string][]drawing.Spot
-	marked   map[string]int
+	// worst is nil where no filter hides anything, so that the atlas has the answer.
+	worst  query.Worst
+	chosen func(*query.Place) bool
+	placed map[string][]*query.Place
+	marked map[string]int
+	// unplaced counts the marked elements that cannot be drawn.
 	unplaced int
 }
 
-func (s *selection) survey(chosen func(*query.Place) bool) survey {
-	found, worst := survey{spots: map[string][]drawing.Spot{}, marked: map[string]int{}}, s.worst()
+func (s *selection) survey(chosen func(*query.Place) bool) *survey {
+	found := &survey{chosen: chosen, placed: map[string][]*query.Place{}, marked: map[string]int{}}
+	if len(s.chosen.Entries) < len(s.all.Entries) {
+		found.worst = s.chosen.Worst()
+	}
 	only := s.filter.Get("storey")
 	for _, place := range s.atlas.Places {
 		if only != "" && only != cmp.Or(place.Storey, noStorey) {
 			continue
 		}
-		spot := drawing.Spot{Key: place.Key, Name: place.Name, X: place.X, Y: place.Y, Severity: severityAt(worst, place), Chosen: chosen != nil && chosen(place)}
-		marked := spot.Severity != "" || spot.Chosen
 		if place.Placed {
-			found.spots[place.Storey] = append(found.spots[place.Storey], spot)
+			found.placed[place.Storey] = append(found.placed[place.Storey], place)
 		}
-		if marked && place.Placed {
+		switch spot := found.spot(place); {
+		case spot.Severity == "" && !spot.Chosen:
+		case place.Placed:
 			found.marked[place.Storey]++
-		} else if marked {
+		default:
 			found.unplaced++
 		}
 	}
 	return found
+}
+
+func (s *survey) spot(place *query.Place) drawing.Spot {
+	severity := place.Worst
+	if s.worst != nil {
+		severity = s.worst.At(place)
+	}
+	return drawing.Spot{Key: place.Key, Name: place.Name, X: place.X, Y: place.Y, Severity: severity, Chosen: s.chosen != nil && s.chosen(place)}
+}
+
+func (s *survey) spots(storey string) []drawing.Spot {
+	spots := make([]drawing.Spot, len(s.placed[storey]))
+	for i, place := range s.placed[storey] {
+		spots[i] = s.spot(place)
+	}
+	return spots
 }
 
 // bounds holds the whole building, so that the storeys' plans lie over one another.
@@ -91,7 +93,7 @@ func (s *selection) bounds() drawing.Area {
 
 func (s *selection) plans(most int) plans {
 	found := s.survey(nil)
-	return s.draw(found, most, func(storey string) bool { return len(found.spots[storey]) > 0 })
+	return s.draw(found, most, func(storey string) bool { return len(found.placed[storey]) > 0 })
 }
 
 // locate draws the storeys that hold the chosen elements.
@@ -101,7 +103,7 @@ func (s *selection) locate(chosen func(*query.Place) bool) plans {
 }
 
 // draw takes the storeys with most marks, if there are too many.
-func (s *selection) draw(found survey, most int, wanted func(storey string) bool) plans {
+func (s *selection) draw(found *survey, most int, wanted func(storey string) bool) plans {
 	all := plans{Unplaced: found.unplaced, Cut: s.atlas.Cut, URL: with(modelPath(s.all.Model, "plans"), s.filter)}
 	storeys := slices.DeleteFunc(slices.Clone(s.atlas.Storeys), func(storey string) bool { return !wanted(storey) })
 	if len(storeys) == 0 {
@@ -114,7 +116,7 @@ func (s *selection) draw(found survey, most int, wanted func(storey string) bool
 	area := s.bounds()
 	for _, storey := range storeys {
 		if slices.Contains(busiest, storey) {
-			plan := drawing.NewPlan(found.spots[storey], area, drawing.Width, min(marksPerPage/len(busiest), marksPerPage/plansBeside))
+			plan := drawing.NewPlan(found.spots(storey), area, drawing.Width, min(marksPerPage/len(busiest), marksPerPage/plansBeside))
 			all.Storeys = append(all.Storeys, s.storeyPlan(storey, plan, found.marked[storey]))
 		}
 	}
@@ -161,7 +163,8 @@ func (p *Pages) plans(v *visit) error {
 	}
 	found := s.survey(nil)
 	page.Plans = plans{Unplaced: found.unplaced, Cut: s.atlas.Cut}
-	for storey, spots := range found.spots { // there is one at most
+	for storey := range found.placed { // there is one at most
+		spots := found.spots(storey)
 		if page.Zoomed {
 			spots = slices.DeleteFunc(spots, func(spot drawing.Spot) bool { return !area.Holds(spot.X, spot.Y) })
 		} else {

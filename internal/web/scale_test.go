@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net/http"
+	"os"
 	"strings"
 	"testing"
 
@@ -59,25 +60,52 @@ func TestPagesOfALargeModelStaySmall(t *testing.T) {
 	}
 }
 
+func TestElementsAtOnePointAreNotDrawnThere(t *testing.T) {
+	s := serve(t, "")
+	objects := []*model.Object{{GlobalID: "apart", Class: "IfcCoil", Storey: "Roof", Position: &model.Point{3, 4, 0}}}
+	for i := range 30 {
+		objects = append(objects, &model.Object{GlobalID: fmt.Sprint(i), Class: "IfcCoil", Storey: "Roof", Position: &model.Point{}})
+	}
+	s.publish(model.ChangeData{Mode: model.Delta, Upserts: objects})
+	s.get("models/tower").says(ok, "Roof 1 marked", "Not drawn: 30 elements")
+}
+
+// cpu returns the server's processor time in milliseconds, which a busy machine changes little.
+func (s *site) cpu() float64 {
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", s.server.Pid()))
+	if err != nil {
+		s.t.Skip("needs Linux's /proc")
+	}
+	var user, system float64 // in hundredths of a second
+	_, err = fmt.Sscan(strings.Join(strings.Fields(string(stat))[13:15], " "), &user, &system)
+	must(s.t, err)
+	return 10 * (user + system)
+}
+
 // BenchmarkPages fetches each page of a model with 100,000 open violations.
 func BenchmarkPages(b *testing.B) {
 	s := serve(b, "")
 	for _, page := range tower(s, 100_000) {
 		b.Run(page[0], func(b *testing.B) {
-			size := 0
+			size, before := 0, s.cpu()
 			for b.Loop() {
 				size = len(s.get(page[1]).body)
 			}
+			b.ReportMetric((s.cpu()-before)/float64(b.N), "server-cpu-ms/op")
 			b.ReportMetric(float64(size)/1000, "kB")
 		})
 	}
 	// The first visit after a commit reads what is open, and where everything is.
 	b.Run("model-after-a-commit", func(b *testing.B) {
+		spent := 0.0
 		for b.Loop() {
 			b.StopTimer()
 			s.publish(model.ChangeData{Mode: model.Delta})
+			before := s.cpu()
 			b.StartTimer()
 			s.get("models/tower")
+			spent += s.cpu() - before
 		}
+		b.ReportMetric(spent/float64(b.N), "server-cpu-ms/op")
 	})
 }

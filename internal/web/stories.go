@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heatcheck/heatcheck/internal/delivery"
@@ -14,6 +15,8 @@ const (
 	listedStories  = 100
 	listedSteps    = 12
 	namedInHistory = 50
+	// The rest are folded away, so that the properties stay within reach.
+	shownStories = 5
 )
 
 // stories is the violations of an element and of its type, past and present.
@@ -25,7 +28,10 @@ type stories struct {
 
 type story struct {
 	*model.Violation
+	Visit  *visit
 	OnType bool
+	// Advised says that its help is shown: it is open, and the one before has other help.
+	Advised bool
 	// Outcome is why it is resolved, and empty while it is open.
 	Outcome string
 	Steps   []step
@@ -41,8 +47,15 @@ type step struct {
 	Message string
 }
 
-// All returns the open ones first.
-func (all stories) All() []*story { return slices.Concat(all.Open, all.Resolved) }
+func (all stories) list() []*story { return slices.Concat(all.Open, all.Resolved) }
+
+// Shown returns the first few, the open ones first, and Folded the rest.
+func (all stories) Shown() []*story {
+	list := all.list()
+	return list[:min(len(list), shownStories)]
+}
+
+func (all stories) Folded() []*story { return all.list()[len(all.Shown()):] }
 
 // readStories takes e as nil for an element that has been removed.
 func (p *Pages) readStories(v *visit, key string, e *query.Element) (all stories, err error) {
@@ -68,12 +81,17 @@ func (p *Pages) readStories(v *visit, key string, e *query.Element) (all stories
 	if err != nil {
 		return all, err
 	}
-	slices.SortStableFunc(all.Open, func(a, b *story) int { return b.Severity.Rank() - a.Severity.Rank() })
+	slices.SortStableFunc(all.Open, func(a, b *story) int {
+		return cmp.Or(b.Severity.Rank()-a.Severity.Rank(), cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Path, b.Path))
+	})
 	all.Cut = all.Cut || len(all.Open) > listedStories || len(all.Resolved) > listedStories
 	all.Open, all.Resolved = all.Open[:min(len(all.Open), listedStories)], all.Resolved[:min(len(all.Resolved), listedStories)]
 	commits := map[string]*query.Commit{}
-	for _, s := range all.All() {
-		s.OnType, s.Links = s.ObjectKey() != key, links[s.Cause]
+	for i, s := range all.Open {
+		s.Advised = s.Help != "" && (i == 0 || s.Help != all.Open[i-1].Help)
+	}
+	for _, s := range all.list() {
+		s.Visit, s.OnType, s.Links = v, s.ObjectKey() != key, links[s.Cause]
 		for i := range s.Steps {
 			id := s.Steps[i].Commit
 			if commits[id] == nil && len(commits) < namedInHistory {

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 
 	"github.com/heatcheck/heatcheck/internal/testenv"
@@ -135,6 +136,20 @@ func (b *tab) fill(name, text string) {
 func (b *tab) choose(file string) {
 	b.t.Helper()
 	b.do(chromedp.SetUploadFiles(chromedp.CSS("[type=file]"), []string{file}))
+}
+
+// drop lets go of a file over the corner of the drop zone, well away from its button.
+func (b *tab) drop(file string) {
+	b.t.Helper()
+	corner, err := chromedp.Run(b.ctx, chromedp.Evaluate[struct{ X, Y float64 }](
+		"(({x, y}) => ({X: x + 20, Y: y + 20}))(document.querySelector('.drop').getBoundingClientRect())"))
+	must(b.t, err)
+	for _, step := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
+		_, err := chromedp.Call(b.ctx, input.DispatchDragEvent, input.DispatchDragEventParams{Type: step, X: corner.X, Y: corner.Y,
+			Data: &input.DragData{Items: []*input.DragDataItem{}, Files: []string{file}, DragOperationsMask: 1}})
+		must(b.t, err)
+	}
+	b.await("document.forms.upload.file.files.length === 1")
 }
 
 func (b *tab) send() {

@@ -18,7 +18,7 @@ import (
 
 const (
 	waiversPerPage = 50
-	previewed      = 5
+	previewed      = 3
 	// After decisionTime the visitor waits on a page instead.
 	decisionTime = 20 * time.Second
 )

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -29,10 +30,9 @@ func count(n int, noun string) string {
 
 // tally says what is open, in words.
 func tally(c model.Counts) string {
-	if c.Total() == 0 {
-		return "nothing open"
-	}
-	return count(c.Error, "error") + ", " + count(c.Warning, "warning") + ", " + number(c.Info) + " info"
+	parts := []string{count(c.Error, "error"), count(c.Warning, "warning"), number(c.Info) + " info"}
+	parts = slices.DeleteFunc(parts, func(part string) bool { return part[0] == '0' })
+	return cmp.Or(strings.Join(parts, ", "), "nothing open")
 }
 
 // sentence gives an error's or a help's text a capital and a full stop.
@@ -41,7 +41,7 @@ func sentence(text string) string {
 		return ""
 	}
 	first, size := utf8.DecodeRuneInString(text)
-	if !strings.ContainsAny(text[len(text)-1:], ".?!") {
+	if !strings.ContainsAny(text[len(text)-1:], ".?!;") {
 		text += "."
 	}
 	return string(unicode.ToUpper(first)) + text[size:]
