@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/heatcheck/heatcheck/internal/delivery"
 	"github.com/heatcheck/heatcheck/internal/query"
@@ -68,7 +69,10 @@ func chartOf(newestFirst []*query.Commit) drawing.Chart {
 	var columns []drawing.Commit
 	for _, c := range slices.Backward(newestFirst) {
 		kind, _, _ := strings.Cut(changeWords(c), " ")
-		day, _, _ := strings.Cut(moment(c.Time).Text, ",")
+		day := ""
+		if when, err := time.Parse(time.RFC3339, c.Time); err == nil {
+			day = when.UTC().Format("2 Jan")
+		}
 		column := drawing.Commit{Label: cmp.Or(kind, c.Revision, c.File, day), URL: modelPath(c.Model, "commits", c.ID), Title: commitTitle(c) + ": rejected"}
 		if c.Verdict != nil {
 			column.Open, column.Title = &c.Open, commitTitle(c)+": "+string(c.Status)+", "+tally(c.Open)

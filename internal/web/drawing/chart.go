@@ -2,6 +2,7 @@ package drawing
 
 import (
 	"math"
+	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
 
@@ -12,7 +13,7 @@ const (
 	chartLeft, chartTop, chartFloor = 44.0, 20.0, 140.0
 	widestBar                       = 46.0
 	// A column needs this much room for a label of its own.
-	labelRoom = 64.0
+	labelRoom = 72.0
 	// thinnest keeps one error in sight under ten thousand warnings.
 	thinnest = 2.0
 )
@@ -39,9 +40,9 @@ type Tick struct {
 // Column is a commit's bar within its slot. Label and Total are empty where there is no room.
 type Column struct {
 	Commit
-	SlotX, SlotWidth, X, Width, Middle, Top float64
-	Total                                   string
-	Bars                                    []Bar
+	SlotX, SlotWidth, X, Width, Middle, Top, LabelX float64
+	Total                                           string
+	Bars                                            []Bar
 }
 
 // Bar is one severity's share of a column.
@@ -72,9 +73,10 @@ func NewChart(commits []Commit) Chart {
 		width, middle := min(slot*0.7, widestBar), chartLeft+slot*(float64(i)+0.5)
 		column.SlotX, column.SlotWidth = round(middle-slot/2), round(slot)
 		column.X, column.Width, column.Middle = round(middle-width/2), round(width), round(middle)
-		if column.Label = shorten(c.Label, int(slot*float64(every)/6.6)); (len(commits)-1-i)%every != 0 {
+		if column.Label = shorten(c.Label, int(slot*float64(every)/letterWidth)-1); (len(commits)-1-i)%every != 0 {
 			column.Label = ""
 		}
+		column.LabelX = round(min(middle, Width-float64(utf8.RuneCountInString(column.Label))*letterWidth/2+8))
 		if c.Open != nil && slot > 30 {
 			column.Total = brief(c.Open.Total())
 		}

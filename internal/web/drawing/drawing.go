@@ -11,6 +11,9 @@ import (
 // Width is that of every drawing but a large plan, in units of about a pixel.
 const Width = 440
 
+// letterWidth is about that of a label's letter in a wide font.
+const letterWidth = 6.6
+
 func round(x float64) float64 { return math.Round(x*10) / 10 }
 
 // niceStep returns the least of 1, 2, 5, 10, 20… (or of 0.5, 0.2…) that is at least x.

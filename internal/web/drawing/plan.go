@@ -175,7 +175,7 @@ func (p *Plan) name(spots []Spot, f frame) {
 		taken = append(taken, Area{m.X, m.Y, m.X, m.Y}.grown(8))
 	}
 	write := func(x, y, gap float64, text string, faint bool) {
-		half := float64(utf8.RuneCountInString(text))*3.3 + 2
+		half := float64(utf8.RuneCountInString(text))*letterWidth/2 + 2
 		x = min(max(x, half), f.width-half)
 		for _, base := range [...]float64{y + gap + 10, y - gap - 2} {
 			box := Area{x - half, base - 10, x + half, base + 2}
