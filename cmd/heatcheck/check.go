@@ -30,6 +30,7 @@ func (*checkCommand) Help() string {
 }
 
 func (c *checkCommand) Run(e *environment) error {
+	collectRarely()
 	reports, err := c.checkAll(e)
 	if err != nil {
 		return err

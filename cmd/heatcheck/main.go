@@ -9,8 +9,6 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/alecthomas/kong"
-
 	"github.com/heatcheck/heatcheck/internal/report"
 )
 
@@ -61,14 +59,12 @@ func run(args []string) int {
 	defer stop()
 	context.AfterFunc(ctx, stop)
 
-	var cli commands
-	parser := kong.Must(&cli, kong.Name("heatcheck"), kong.Description(description), kong.DefaultEnvars("HEATCHECK"),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true, WrapUpperBound: 110}), flagVars())
 	if len(args) == 0 || args[0] == "help" {
 		args = append(args[min(len(args), 1):], "--help")
 	} else if args[0] == "--version" {
 		args = []string{"version"}
 	}
+	parser, cli := newParser(args[0])
 	parsed, err := parser.Parse(args)
 	if err == nil {
 		err = parsed.Run(cli.environment(ctx))

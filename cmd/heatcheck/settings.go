@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/alecthomas/kong"
 
@@ -30,20 +31,13 @@ func flagVars() kong.Vars {
 
 // BeforeResolve puts the configuration file behind the flags and the environment.
 func (g *globals) BeforeResolve(parsed *kong.Context) (err error) {
-	var names []string
-	_ = kong.Visit(parsed.Model, func(node kong.Visitable, next kong.Next) error {
-		if flag, ok := node.(*kong.Flag); ok && flag.Name != "help" && flag.Name != "config" {
-			names = append(names, flag.Name)
-		}
-		return next(nil)
-	})
 	path := os.Getenv("HEATCHECK_CONFIG")
 	for _, flag := range parsed.Flags() {
 		if flag.Name == "config" {
 			path = cmp.Or(parsed.FlagValue(flag).(string), path)
 		}
 	}
-	if g.file, err = config.Load(path, names); err != nil {
+	if g.file, err = config.Load(path, sync.OnceValue(flagNames)); err != nil {
 		return configError{err}
 	}
 	parsed.AddResolver(kong.ResolverFunc(g.resolve))

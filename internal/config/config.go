@@ -45,8 +45,8 @@ type Sections struct {
 }
 
 // Load reads the file at path, or with "" the default one if there is any.
-// flags holds the names of all commands' flags; any other key is an error.
-func Load(path string, flags []string) (*File, error) {
+// flags returns the names of all commands' flags; any other key is an error.
+func Load(path string, flags func() []string) (*File, error) {
 	f := &File{path: path, flags: map[string][]string{}}
 	if path == "" {
 		f.path = DefaultPath
@@ -64,7 +64,7 @@ func Load(path string, flags []string) (*File, error) {
 	return f, nil
 }
 
-func (f *File) parse(text []byte, flags []string) error {
+func (f *File) parse(text []byte, flags func() []string) error {
 	// Notepad and PowerShell write byte-order marks and UTF-16.
 	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
 	if err != nil {
@@ -89,12 +89,12 @@ func (f *File) parse(text []byte, flags []string) error {
 		switch {
 		case sections[key] != nil:
 			err = decoder.DecodeFromNode(entry.Value, sections[key])
-		case slices.Contains(flags, flag):
+		case slices.Contains(flags(), flag):
 			if f.flags[flag], ok = scalars(entry.Value); !ok {
 				err = fmt.Errorf("line %d: %s takes a value or a list of values", line, key)
 			}
 		default:
-			err = unknownKey(line, key, append(slices.Sorted(maps.Keys(sections)), flags...))
+			err = unknownKey(line, key, append(slices.Sorted(maps.Keys(sections)), flags()...))
 		}
 		if err != nil {
 			return err
