@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"slices"
 	"strings"
@@ -68,9 +69,14 @@ func CauseID(modelName, rule, path, typeKey string) string {
 	return shortHash("cause", modelName, rule, path, typeKey)
 }
 
+// shortHash spells the parts as contentWriter.texts does, but on the stack.
 func shortHash(parts ...string) string {
-	w := make(contentWriter, 0, 256)
-	w.texts(parts...)
-	sum := sha256.Sum256(w)
-	return hex.EncodeToString(sum[:12])
+	text := make([]byte, 0, 256)
+	for _, part := range parts {
+		text = append(binary.AppendUvarint(text, uint64(len(part))), part...)
+	}
+	sum := sha256.Sum256(text)
+	var digits [24]byte
+	hex.Encode(digits[:], sum[:12])
+	return string(digits[:])
 }

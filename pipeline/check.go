@@ -88,6 +88,7 @@ func (e *evaluator) entry(key string) (violations []*model.Violation) {
 	for _, o := range entry.Group {
 		subject := e.subject(o, entry, e.view)
 		add := func(findings []model.Finding) {
+			violations = slices.Grow(violations, len(findings))
 			for _, finding := range findings {
 				if v := e.violation(key, entry, subject, finding); v != nil {
 					violations = append(violations, v)
@@ -120,7 +121,13 @@ func distinct(violations []*model.Violation) []*model.Violation {
 }
 
 func compareViolations(a, b *model.Violation) int {
-	return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Path, b.Path), cmp.Compare(a.ID, b.ID))
+	if a.Rule != b.Rule {
+		return strings.Compare(a.Rule, b.Rule)
+	}
+	if order := strings.Compare(a.Path, b.Path); order != 0 {
+		return order
+	}
+	return strings.Compare(a.ID, b.ID)
 }
 
 func isRequirement(rule string) bool { return strings.HasPrefix(rule, ids.RulePrefix) }

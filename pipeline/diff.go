@@ -28,7 +28,10 @@ func diff(r *run) error {
 	file := shortText(d.File)
 	var types []string
 	for key, group := range groups {
-		stamp := Stamp{group.Digest(), slices.ContainsFunc(group, r.isType)}
+		stamp := Stamp{IsType: slices.ContainsFunc(group, r.isType)}
+		if !r.keepsNothing {
+			stamp.Digest = group.Digest()
+		}
 		old, known := stamps[key]
 		if known && old.Digest == stamp.Digest {
 			continue

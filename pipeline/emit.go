@@ -40,8 +40,8 @@ func (r *run) verdict() *model.Result {
 			verdict.Objects.Checked++
 		}
 	}
-	for _, result := range r.results {
-		switch result.Type {
+	for _, e := range r.events {
+		switch e.eventType {
 		case model.TypeViolationOpened:
 			verdict.Opened++
 		case model.TypeViolationChanged:

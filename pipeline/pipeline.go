@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/model"
@@ -41,7 +42,7 @@ func Process(state State, record Record) (*Effect, error) {
 		return nil, err
 	}
 	r.applyTo(effect)
-	return effect, effect.emit(commit, append(r.results, r.verdict()))
+	return effect, effect.emit(commit, append(r.results(), r.verdict()))
 }
 
 // Check runs one whole commit on an empty model under a policy, and keeps
@@ -52,14 +53,27 @@ func Check(commit *model.Change, policy model.Policy) ([]model.Violation, *model
 		return nil, nil, err
 	}
 	r := newRun(emptyState{}, Head{Terms: terms}, commit)
+	r.keepsNothing = true
 	if err := r.through(vet, amend, diff, enrich, check, reconcile, locate); err != nil {
 		return nil, nil, err
 	}
-	violations := make([]model.Violation, len(r.results))
-	for i, result := range r.results {
-		violations[i] = *result.Data.Violation
+	return violationsOf(r.events), r.verdict().Data.Verdict, nil
+}
+
+// violationsOf copies on all processors, as there may be tens of megabytes.
+func violationsOf(events []event) []model.Violation {
+	const share = 8 << 10
+	violations := make([]model.Violation, len(events))
+	var copies sync.WaitGroup
+	for from := 0; from < len(events); from += share {
+		copies.Go(func() {
+			for i := from; i < min(from+share, len(events)); i++ {
+				violations[i] = *events[i].violation
+			}
+		})
 	}
-	return violations, r.verdict().Data.Verdict, nil
+	copies.Wait()
+	return violations
 }
 
 // run is one complete commit on its way through the stages.
@@ -71,6 +85,8 @@ type run struct {
 	schema    *schema.Schema
 	objects   *objects
 
+	// keepsNothing spares the digests, which only a later commit would read.
+	keepsNothing bool
 	// recheckAll is set when something other than objects has changed.
 	recheckAll bool
 	// dirty holds the keys whose objects are checked, in order.
@@ -80,7 +96,7 @@ type run struct {
 	unchecked    []string
 	wanted       *model.Coverage
 	found        map[string][]*model.Violation
-	results      []*model.Result
+	events       []event
 }
 
 func newRun(state State, head Head, commit *model.Change) *run {

@@ -19,6 +19,11 @@ func reconcile(r *run) (err error) {
 	if err != nil {
 		return err
 	}
+	found := 0
+	for _, violations := range r.found {
+		found += len(violations)
+	}
+	r.events = make([]event, 0, found)
 	for _, key := range r.dirty {
 		r.reconcileKey(open[key], r.found[key], stillFault)
 	}
@@ -38,7 +43,7 @@ func (r *run) reconcileKey(open, found []*model.Violation, stillFault map[string
 		delete(gone, v.ID)
 		switch {
 		case waiver != nil && old != nil:
-			r.resolve(old, model.ReasonWaived).Waiver = waiver.ID
+			r.resolve(old, model.ReasonWaived, waiver.ID)
 		case waiver != nil:
 		case old == nil:
 			r.report(model.TypeViolationOpened, v)
@@ -54,7 +59,7 @@ func (r *run) reconcileKey(open, found []*model.Violation, stillFault map[string
 	}
 	for _, v := range slices.SortedFunc(slices.Values(open), compareViolations) {
 		if gone[v.ID] != nil {
-			r.resolve(v, r.whyGone(v, stillFault))
+			r.resolve(v, r.whyGone(v, stillFault), "")
 		}
 	}
 }
@@ -98,15 +103,29 @@ func (r *run) faultsUnderNewRules(open map[string][]*model.Violation) (map[strin
 	return stillFault, err
 }
 
-func (r *run) resolve(v *model.Violation, reason string) *model.ResultData {
-	r.head.Open.Add(v.Severity, -1)
-	data := r.report(model.TypeViolationResolved, v)
-	data.Reason = reason
-	return data
+// event is what becomes of a violation: a result, but a fraction of its size.
+type event struct {
+	violation                 *model.Violation
+	eventType, reason, waiver string
 }
 
-func (r *run) report(eventType string, v *model.Violation) *model.ResultData {
-	result := &model.Result{Envelope: model.Envelope{Type: eventType}, Data: model.ResultData{Violation: v}}
-	r.results = append(r.results, result)
-	return &result.Data
+func (r *run) resolve(v *model.Violation, reason, waiver string) {
+	r.head.Open.Add(v.Severity, -1)
+	r.events = append(r.events, event{v, model.TypeViolationResolved, reason, waiver})
+}
+
+func (r *run) report(eventType string, v *model.Violation) {
+	r.events = append(r.events, event{violation: v, eventType: eventType})
+}
+
+// results returns the events as results, with room for the verdict.
+func (r *run) results() []*model.Result {
+	results := make([]*model.Result, len(r.events), len(r.events)+1)
+	for i, e := range r.events {
+		results[i] = &model.Result{
+			Envelope: model.Envelope{Type: e.eventType},
+			Data:     model.ResultData{Violation: e.violation, Reason: e.reason, Waiver: e.waiver},
+		}
+	}
+	return results
 }

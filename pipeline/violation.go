@@ -78,10 +78,15 @@ func bounded(f model.Finding) model.Finding {
 func locate(r *run) error {
 	o := r.objects
 	onType := map[string][]*model.Violation{}
-	for _, result := range r.results {
-		v := result.Data.Violation
-		if entry := o.after(v.ObjectKey()); entry != nil && entry.IsType && result.Type != model.TypeViolationResolved {
-			onType[v.ObjectKey()] = append(onType[v.ObjectKey()], v)
+	var key string
+	var entry *Entry
+	for i, e := range r.events {
+		// An object's events are together.
+		if next := e.violation.ObjectKey(); i == 0 || next != key {
+			key, entry = next, o.after(next)
+		}
+		if entry != nil && entry.IsType && e.eventType != model.TypeViolationResolved {
+			onType[key] = append(onType[key], e.violation)
 		}
 	}
 	if err := o.loadUsers(slices.Collect(maps.Keys(onType))); err != nil {
