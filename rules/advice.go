@@ -9,28 +9,19 @@ import (
 	"github.com/heatcheck/heatcheck/internal/suggest"
 )
 
-// adviceKey is an unknown name: a set's on a class, or a property's within a
-// standard set.
+// adviceKey is an unknown set's name on a class.
 type adviceKey struct {
 	class *schema.Class
-	set   *schema.Set
 	name  string
 }
 
-// adviceOn returns the help for an unknown name. Searching for it is slow, and
+// adviceOn returns the help for an unknown set. Searching for it is slow, and
 // an exporter repeats one name on every element, so it is remembered.
-func (in *inspection) adviceOn(set *schema.Set, name string) string {
-	key := adviceKey{set: set, name: name}
-	if set == nil {
-		key.class = in.Class
-	}
+func (in *inspection) adviceOn(name string) string {
+	key := adviceKey{in.Class, name}
 	help, ok := in.advice[key]
 	if !ok {
-		if set == nil {
-			help = in.adviceOnSet(key.class, name)
-		} else {
-			help = in.adviceOnProperty(set, name)
-		}
+		help = in.adviceOnSet(key.class, name)
 		if in.advice == nil {
 			in.advice = map[adviceKey]string{}
 		}

@@ -34,6 +34,8 @@ type Checker struct {
 
 	types  map[*model.Object]*typeVerdict
 	advice map[adviceKey]string
+	// unknown holds what is said of a property that a standard set lacks, by their names.
+	unknown map[[2]string]wording
 	// current is reused from object to object, so a clean one allocates nothing.
 	current inspection
 }
@@ -59,21 +61,27 @@ func (c *Checker) Check(subject Subject) []model.Finding {
 	}
 	in := &c.current
 	in.begin(c, subject)
-	for _, in.rule = range c.rules.general {
+	if in.run(); len(in.findings) == 0 {
+		return nil
+	}
+	return slices.Clone(in.findings)
+}
+
+func (in *inspection) run() {
+	for _, in.rule = range in.rules.general {
 		in.rule.object(in)
 	}
 	in.checkForm()
 	if in.Kind == scope.NoKind {
-		return in.findings
+		return
 	}
 	in.checkEngineering()
 	if !in.IsType {
 		in.ports.Fill(&in.Element, in.typeUnknown)
-		for _, in.rule = range c.rules.thermal {
+		for _, in.rule = range in.rules.thermal {
 			in.rule.object(in)
 		}
 	}
-	return in.findings
 }
 
 // inspection is one run of the rules over one object.
@@ -99,7 +107,7 @@ type inspection struct {
 }
 
 func (in *inspection) begin(c *Checker, subject Subject) {
-	in.Checker, in.subject, in.findings, in.places = c, subject, nil, nil
+	in.Checker, in.subject, in.findings, in.places = c, subject, in.findings[:0], nil
 	in.Element = *enrich.New(c.schema, subject.Object, subject.Type)
 	in.typeUnknown = subject.Type == nil && (len(subject.Object.Types) > 0 || len(subject.MissingTypes) > 0 ||
 		slices.ContainsFunc(subject.Object.Faults, func(f model.Fault) bool { return f.Path == typePath }))

@@ -64,10 +64,26 @@ func propertyUnknown(in *inspection, p *heldProperty) {
 
 // checkKnown is property-unknown and quantity-unknown.
 func (in *inspection) checkKnown(p *heldProperty) {
-	if p.standard == nil {
-		in.report(p.path(), fmt.Sprintf("%s is not in %s's %s.", quote(p.Name), in.release(), p.set.Name), in.adviceOn(p.set.standard, p.Name), nil)
+	if p.standard != nil {
+		return
 	}
+	// An exporter repeats one name on every element, and the search for advice is slow.
+	key := [2]string{p.set.Name, p.Name}
+	words, known := in.unknown[key]
+	if !known {
+		words = wording{p.set.Name + "/" + p.Name, fmt.Sprintf("%s is not in %s's %s.", quote(p.Name), in.release(), p.set.Name), in.adviceOnProperty(p.set.standard, p.Name)}
+		if in.unknown == nil {
+			in.unknown = map[[2]string]wording{}
+		}
+		in.unknown[key] = words
+	}
+	if p.set.history != nil {
+		words.path = p.path()
+	}
+	in.report(words.path, words.message, words.help, nil)
 }
+
+type wording struct{ path, message, help string }
 
 func propertyDuplicate(in *inspection, set *heldSet) { in.checkUnique(set, set.Properties, "") }
 

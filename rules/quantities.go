@@ -58,7 +58,7 @@ func isQto(name string) bool { return strings.HasPrefix(name, "Qto_") }
 func qtoUnknown(in *inspection, set *heldSet) {
 	if set.kind == model.QuantitySet && set.standard == nil && isQto(set.Name) && in.schema.Name != schema.IFC2X3 {
 		in.report(set.path(), fmt.Sprintf("%s is not a quantity set of %s, and the prefix Qto_ is reserved for those.", quote(set.Name), in.release()),
-			in.adviceOn(nil, set.Name), nil)
+			in.adviceOn(set.Name), nil)
 	}
 }
 

@@ -51,14 +51,14 @@ func isPset(name string) bool { return strings.HasPrefix(name, "Pset_") }
 func psetUnknown(in *inspection, set *heldSet) {
 	if set.kind == model.PropertySet && set.standard == nil && isPset(set.Name) {
 		in.report(set.path(), fmt.Sprintf("%s is not a set of %s, and the prefix Pset_ is reserved for those.", quote(set.Name), in.release()),
-			in.adviceOn(nil, set.Name), nil)
+			in.adviceOn(set.Name), nil)
 	}
 }
 
 func psetPrefix(in *inspection, set *heldSet) {
 	if set.kind == model.PropertySet && len(set.Name) >= 4 && strings.EqualFold(set.Name[:4], "pset") && !isPset(set.Name) {
 		in.report(set.path(), fmt.Sprintf("%s looks like a standard set's name, but those start with exactly Pset_.", quote(set.Name)),
-			in.adviceOn(nil, set.Name), nil)
+			in.adviceOn(set.Name), nil)
 	}
 }
 
