@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -56,11 +57,30 @@ func reach(violations []*model.Violation) int {
 
 // sorted returns the violations by severity, then in the order of the file.
 func sorted(violations []model.Violation) []*model.Violation {
-	list := make([]*model.Violation, len(violations))
+	// They mostly come in order within each object, so it is enough to sort such runs.
+	type run struct{ rank, line, from, to int }
+	var runs []run
 	for i := range violations {
-		list[i] = &violations[i]
+		v := &violations[i]
+		if i > 0 && v.Line == violations[i-1].Line && v.Severity == violations[i-1].Severity && compare(&violations[i-1], v) <= 0 {
+			runs[len(runs)-1].to++
+		} else {
+			runs = append(runs, run{v.Severity.Rank(), v.Line, i, i + 1})
+		}
 	}
-	slices.SortFunc(list, compare)
+	slices.SortFunc(runs, func(a, b run) int { return cmp.Or(b.rank-a.rank, a.line-b.line, a.from-b.from) })
+	list := make([]*model.Violation, 0, len(violations))
+	for first, next := 0, 0; first < len(runs); first = next {
+		start := len(list)
+		for ; next < len(runs) && runs[next].rank == runs[first].rank && runs[next].line == runs[first].line; next++ {
+			for i := runs[next].from; i < runs[next].to; i++ {
+				list = append(list, &violations[i])
+			}
+		}
+		if next-first > 1 {
+			slices.SortFunc(list[start:], compare)
+		}
+	}
 	return list
 }
 
@@ -68,23 +88,41 @@ func compare(a, b *model.Violation) int {
 	if order := cmp.Or(b.Severity.Rank()-a.Severity.Rank(), a.Line-b.Line); order != 0 {
 		return order
 	}
-	return cmp.Or(cmp.Compare(a.ObjectKey(), b.ObjectKey()), cmp.Compare(a.Rule, b.Rule),
-		cmp.Compare(a.Path, b.Path), cmp.Compare(a.Message, b.Message))
+	switch {
+	case a.ObjectKey() != b.ObjectKey():
+		return strings.Compare(a.ObjectKey(), b.ObjectKey())
+	case a.Rule != b.Rule:
+		return strings.Compare(a.Rule, b.Rule)
+	case a.Path != b.Path:
+		return strings.Compare(a.Path, b.Path)
+	}
+	return strings.Compare(a.Message, b.Message)
 }
 
 // groupBy keeps the order of the items, among the groups and within each.
 func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
-	var groups [][]T
-	index := map[K]int{}
-	for _, item := range items {
-		k := key(item)
-		i, ok := index[k]
-		if !ok {
-			i = len(groups)
-			index[k] = i
-			groups = append(groups, nil)
+	var sizes []int
+	var last K
+	index, places := map[K]int32{}, make([]int32, len(items))
+	for i, item := range items {
+		if k := key(item); i > 0 && k == last {
+			places[i] = places[i-1]
+		} else {
+			place, known := index[k]
+			if !known {
+				place, sizes = int32(len(sizes)), append(sizes, 0)
+				index[k] = place
+			}
+			places[i], last = place, k
 		}
-		groups[i] = append(groups[i], item)
+		sizes[places[i]]++
+	}
+	groups, room := make([][]T, len(sizes)), make([]T, len(items))
+	for i, size := range sizes {
+		groups[i], room = room[:0:size], room[size:]
+	}
+	for i, item := range items {
+		groups[places[i]] = append(groups[places[i]], item)
 	}
 	return groups
 }
