@@ -26,7 +26,7 @@ type link struct {
 type graph struct {
 	records     []step.Record
 	nodeClasses []*class
-	byNumber    map[uint64]node
+	byNumber    *step.Subset
 	// links is ordered by subject and then as in the file; those of n start at starts[n].
 	links  []link
 	starts []int32
@@ -35,19 +35,14 @@ type graph struct {
 }
 
 func (r *reader) addNodes(records []step.Record) {
-	r.records, r.byNumber = records, make(map[uint64]node, len(records))
+	r.records, r.byNumber = records, r.file.Subset(records)
 	r.nodeClasses = make([]*class, len(records))
 	for n, at := range records {
-		r.byNumber[r.file.Number(at)], r.nodeClasses[n] = node(n), r.classOf(at)
+		r.nodeClasses[n] = r.classOf(at)
 	}
 }
 
-func (r *reader) nodeOf(number uint64) node {
-	if n, ok := r.byNumber[number]; ok {
-		return n
-	}
-	return noNode
-}
+func (r *reader) nodeOf(number uint64) node { return node(r.byNumber.Index(number)) }
 
 func (r *reader) nodeClass(n node) *class { return r.nodeClasses[n] }
 
