@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/heatcheck/heatcheck/internal/bench/synth"
@@ -63,15 +64,33 @@ func (b *bench) checkCommand(path string, flags []string) []string {
 	return append([]string{b.binary, "check", "--format", "json", path}, flags...)
 }
 
+// checker returns check with its findings in JSON.
 func (b *bench) checker(f *file, source []byte, flags ...string) (*contender, tally, error) {
 	want, err := b.expect(f, source, flags...)
-	return &contender{argv: fixed(b.checkCommand(f.Path, flags)...), verify: func(output []byte) error {
+	return &contender{argv: b.checkCommand(f.Path, flags), verify: func(output []byte) error {
 		got, err := f.tally(output)
 		if err == nil && got != want {
 			err = fmt.Errorf("it reported %+v; expected %+v", got, want)
 		}
 		return err
 	}}, want, err
+}
+
+// textChecker returns check as people run it. Its last line counts the findings and the objects.
+func (b *bench) textChecker(f *file, want tally, flags ...string) *contender {
+	return &contender{argv: append([]string{b.binary, "check", f.Path}, flags...), verify: func(output []byte) error {
+		summary := output[bytes.LastIndex(output, []byte(") has "))+1:]
+		got := tally{ofIDS: want.ofIDS}
+		for _, word := range strings.Fields(strings.ReplaceAll(string(summary), ",", "")) {
+			if n, err := strconv.Atoi(word); err == nil {
+				got.findings, got.checked = got.findings+got.checked, n
+			}
+		}
+		if got != want {
+			return fmt.Errorf("it ended in %.200q; expected %+v", summary, want)
+		}
+		return nil
+	}}
 }
 
 // sized returns the model at a multiple of its size, and the file that it repeats.
@@ -84,7 +103,7 @@ func (b *bench) sized(times int) (f *file, source []byte, err error) {
 
 // startUp times a process that parses its command line and prints a line.
 func (b *bench) startUp() error {
-	version := &contender{argv: fixed(b.binary, "version"), verify: func(output []byte) error {
+	version := &contender{argv: []string{b.binary, "version"}, verify: func(output []byte) error {
 		if !bytes.Contains(output, []byte("ruleset")) {
 			return fmt.Errorf("it printed %q", output)
 		}
@@ -106,17 +125,18 @@ func (b *bench) checkAgainstPeers() error {
 	if err := os.WriteFile(ids, synth.IDS(f.Schema), 0o600); err != nil {
 		return err
 	}
-	ours, wants := make([]*contender, 3), make([]tally, 3)
+	ours, inJSON, wants := make([]*contender, 3), make([]*contender, 3), make([]tally, 3)
 	for i, flags := range [][]string{nil, {"--scope", "mep"}, {"--ids", ids}} {
-		if ours[i], wants[i], err = b.checker(f, source, flags...); err != nil {
+		if inJSON[i], wants[i], err = b.checker(f, source, flags...); err != nil {
 			return err
 		}
+		ours[i] = b.textChecker(f, wants[i], flags...)
 	}
 	rivals, err := b.rivals(f, ids, wants[2].ofIDS)
 	if err != nil {
 		return err
 	}
-	all := slices.Clone(ours)
+	all := slices.Concat(ours, inJSON)
 	for _, r := range rivals {
 		all = append(all, r.contender)
 	}
@@ -140,6 +160,7 @@ func (b *bench) checkAgainstPeers() error {
 		origin = filepath.Base(b.repeat)
 	}
 	b.table.note("The model: %.0f MB of %s, %d copies of %s and %d thermal elements with %d faults.", mb(f.Bytes), f.Schema, f.Copies, origin, 100*f.Storeys, f.Faults())
+	b.table.note("With `--format json`, the three checks take %s, %s and %s.", brief(inJSON[0].Wall), brief(inJSON[1].Wall), brief(inJSON[2].Wall))
 	for _, r := range rivals {
 		b.table.note("%s: %s, %.0f MB.", r.name, r.usage, mb(r.Memory))
 	}
@@ -160,7 +181,7 @@ func (b *bench) tenfold() error {
 			return err
 		}
 		data := filepath.Join(b.scratch, "tenfold")
-		files[i], commits[i] = f, &contender{argv: fixed(b.commitCommand(f, data)...), verify: func(output []byte) error {
+		files[i], commits[i] = f, &contender{argv: b.commitCommand(f, data), verify: func(output []byte) error {
 			last, err := lastResult(output)
 			if err == nil {
 				err = (&commit{events: want.findings, open: want.findings, checked: want.checked}).verify(last)

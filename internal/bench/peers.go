@@ -90,7 +90,7 @@ func (b *bench) rivals(f *file, ids string, failures int) (rivals []rival, err e
 		if err != nil {
 			return nil, err
 		}
-		rivals = append(rivals, rival{p, &contender{argv: fixed(append(argv, f.Path, ids)...), verify: func(output []byte) error {
+		rivals = append(rivals, rival{p, &contender{argv: append(argv, f.Path, ids), verify: func(output []byte) error {
 			words := strings.Fields(" ? " + string(output))
 			count, err := strconv.Atoi(words[len(words)-1])
 			// The repeated file may have cooled beam types of its own.

@@ -77,8 +77,11 @@ func (b *bench) measure(argv ...string) (u usage, output []byte, err error) {
 		err = fmt.Errorf("exit status %d", u.Status)
 	}
 	output, readErr := os.ReadFile(out.Name())
-	if err != nil || len(output) == 0 {
-		return u, nil, fmt.Errorf("%s gave no result (%v)\n%.2000s%.2000s", strings.Join(argv, " "), err, &stderr, output) //nolint:errorlint // err may be nil
+	if err != nil {
+		return u, nil, fmt.Errorf("%s: %w\n%.2000s%.2000s", strings.Join(argv, " "), err, &stderr, output)
+	}
+	if len(output) == 0 {
+		return u, nil, fmt.Errorf("%s printed nothing\n%.2000s", strings.Join(argv, " "), &stderr)
 	}
 	return u, output, readErr
 }
@@ -108,7 +111,7 @@ func readJSON(path string, into any) error {
 
 // contender is a command, with the check of its output.
 type contender struct {
-	argv   func() []string
+	argv   []string
 	verify func(output []byte) error
 	usage
 }
@@ -118,13 +121,12 @@ func (b *bench) race(rounds int, contenders ...*contender) error {
 	walls, cpus, memories := map[*contender][]time.Duration{}, map[*contender][]time.Duration{}, map[*contender][]int64{}
 	for range rounds {
 		for _, c := range contenders {
-			argv := c.argv()
-			u, output, err := b.measure(argv...)
+			u, output, err := b.measure(c.argv...)
 			if err != nil {
 				return err
 			}
 			if err := c.verify(output); err != nil {
-				return fmt.Errorf("%s: %w", strings.Join(argv, " "), err)
+				return fmt.Errorf("%s: %w", strings.Join(c.argv, " "), err)
 			}
 			walls[c], cpus[c], memories[c] = append(walls[c], u.Wall), append(cpus[c], u.CPU), append(memories[c], u.Memory)
 			c.usage = usage{Wall: median(walls[c]), CPU: median(cpus[c]), Memory: median(memories[c])}
@@ -132,7 +134,5 @@ func (b *bench) race(rounds int, contenders ...*contender) error {
 	}
 	return nil
 }
-
-func fixed(argv ...string) func() []string { return func() []string { return argv } }
 
 func (u usage) String() string { return fmt.Sprintf("%s (CPU %s)", brief(u.Wall), brief(u.CPU)) }
