@@ -74,7 +74,11 @@ class Record:
         place = self.cls.places.get(attribute, -1) if isinstance(attribute, str) else attribute
         if not 0 <= place < len(self.cls.attributes):
             return None
-        if (value := self.entity[place]) is None and self._graph.text:
+        try:
+            value = self.entity[place]
+        except (IndexError, RuntimeError):  # IfcOpenShell 0.8 leaves a short record short
+            return None
+        if value is None and self._graph.text:
             data_type = self.cls.attributes[place].type
             return self._graph.text.word(self.id, place) if data_type and data_type.members else None
         return value

@@ -272,11 +272,15 @@ def _open(model: object) -> Any:
     return model
 
 
+def _identity(entity: Any) -> object:
+    return (entity if hasattr(type(entity), "identity") else entity.wrapped_data).identity()  # moved in 0.9
+
+
 def _entities_of(model: object, changed: object) -> list[Any]:
     file, entities = _open(model), _listed(changed, ifcopenshell.entity_instance, "changed")
     for entity in entities:
         with suppress(RuntimeError):
-            if file.by_id(entity.id()).identity() == entity.identity():
+            if _identity(file.by_id(entity.id())) == _identity(entity):
                 continue
         raise ValueError("changed holds a bare value, or an entity that is deleted or of another model")
     return entities
