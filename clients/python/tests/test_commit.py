@@ -58,6 +58,20 @@ def test_go_finds_nothing_new_in_the_real_models(api, scope):
     assert len(paths) >= 20 and objects > 0
 
 
+def test_go_opens_and_resolves_nothing_after_the_real_models_as_ifcopenshell_opens_them(api):
+    opened = 0
+    for path in sorted(shared("models/real").glob("*.ifc*")):
+        try:
+            model = ifcopenshell.open(path)
+        except ifcopenshell.Error:
+            continue
+        opened += 1
+        api.publisher(scope="mep").commit(model)
+        last = api.run("commit", "--scope", "mep", path)[-1]["data"]
+        assert (last["opened"], last["resolved"]) == (0, 0), path.name
+    assert opened >= 15
+
+
 def test_go_finds_nothing_new_after_an_open_model(site):
     path = ROOT / "examples" / "plant-room-1.ifc"
     assert site.publisher(scope="all").commit(ifcopenshell.open(path)).opened
