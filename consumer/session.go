@@ -43,6 +43,16 @@ type fetch struct {
 	err     error
 }
 
+func (f fetch) changes() []pipeline.Record {
+	changes := make([]pipeline.Record, 0, len(f.records))
+	for _, record := range f.records {
+		if record.invalid == nil {
+			changes = append(changes, record.change)
+		}
+	}
+	return changes
+}
+
 type decoded struct {
 	raw    eventlog.Record
 	change pipeline.Record
@@ -126,6 +136,9 @@ func (s *session) take(b *batch, fetches <-chan fetch) error {
 		return context.Canceled
 	}
 	for ; more && f.err == nil; f, more = s.following(b, fetches) {
+		if err := b.Prefetch(f.changes()); err != nil {
+			return err
+		}
 		for _, record := range f.records {
 			if b.endsBefore(record) {
 				if err := s.commit(b); err != nil {

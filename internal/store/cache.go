@@ -2,6 +2,7 @@ package store
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/heatcheck/heatcheck/model"
 	"github.com/heatcheck/heatcheck/pipeline"
@@ -16,6 +17,7 @@ type cachedState struct {
 	pipeline.State
 	head  *pipeline.Head
 	types map[string]*pipeline.Entry
+	ahead prefetched
 }
 
 func (c *cachedState) Head() (pipeline.Head, error) {
@@ -27,6 +29,41 @@ func (c *cachedState) Head() (pipeline.Head, error) {
 		c.head = &head
 	}
 	return *c.head, nil
+}
+
+func (c *cachedState) Settled(a pipeline.Attempt) (bool, error) {
+	if ended, asked := c.ahead.attempts[a.Commit]; asked {
+		return slices.Contains(ended, 0) || slices.Contains(ended, a.Number), nil
+	}
+	return c.State.Settled(a)
+}
+
+func (c *cachedState) hasAhead(keys []string) bool {
+	return keys != nil && !slices.ContainsFunc(keys, func(key string) bool { return c.ahead.objects[key] == nil })
+}
+
+func (c *cachedState) Stamps(keys []string) (map[string]pipeline.Stamp, error) {
+	if !c.hasAhead(keys) {
+		return c.State.Stamps(keys)
+	}
+	stamps := make(map[string]pipeline.Stamp, len(keys))
+	for _, key := range keys {
+		if stamp := c.ahead.objects[key].stamp; stamp != nil {
+			stamps[key] = *stamp
+		}
+	}
+	return stamps, nil
+}
+
+func (c *cachedState) Violations(keys []string) (map[string][]*model.Violation, error) {
+	if !c.hasAhead(keys) {
+		return c.State.Violations(keys)
+	}
+	open := make(map[string][]*model.Violation, len(keys))
+	for _, key := range keys {
+		open[key] = c.ahead.objects[key].open
+	}
+	return open, nil
 }
 
 func (c *cachedState) Parts(attempt pipeline.Attempt) ([]*model.Change, error) {

@@ -113,13 +113,16 @@ func TestBatchingAndRestartsDoNotChangeTheResults(t *testing.T) {
 		random, p := rand.New(rand.NewPCG(1, 1)), partition(t, db)
 		memory := map[string]*overlay.Overlay{}
 		var wantResults, wantLetters [][]byte
-		records := workload.New(t, 7, 3, 12).Records()
+		records := workload.New(t, 7, 3, 30).Records()
 		for i, r := range records {
 			offset, raw := int64(i), eventlog.Record{Key: []byte("\x00\xff"), Value: r.Value}
 			if record, invalid := cloudevent.Change(raw, 0, 1); invalid != nil {
 				must(t, p.Bury(offset, raw, "bad \x00\xff", false))
 				wantLetters = append(wantLetters, r.Value)
 			} else {
+				if random.IntN(2) == 0 {
+					must(t, p.Prefetch(slices.Repeat([]pipeline.Record{record}, 4)))
+				}
 				apply(t, p, offset, record)
 				if memory[r.Model] == nil {
 					memory[r.Model] = overlay.New(pipeline.Empty())

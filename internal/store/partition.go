@@ -103,7 +103,7 @@ func (p *Partition) Commit(next int64) error {
 			return err
 		}
 		for _, statement := range writeOrder {
-			if err := tx.Each(statement, w[statement]); err != nil {
+			if err := tx.eachDistinct(statement, w[statement]); err != nil {
 				return err
 			}
 		}
@@ -113,6 +113,7 @@ func (p *Partition) Commit(next int64) error {
 		return err
 	}
 	for _, batch := range p.models {
+		batch.stored.ahead = prefetched{}
 		if n := len(batch.effects); n > 0 {
 			batch.stored.written(batch.effects[n-1].Head, batch.Objects)
 		}

@@ -101,13 +101,14 @@ func (b *modelBatch) headRows(partition int, verdictSeq int64, w writes) error {
 }
 
 func (b *modelBatch) objectRows(w writes) error {
+	var packer packer
 	for _, key := range slices.Sorted(maps.Keys(b.Objects)) {
 		entry := b.Objects[key]
 		if entry == nil {
 			w.add(deleteObject, b.name, key)
 			continue
 		}
-		body, err := b.body(entry.Group)
+		body, err := packer.pack(entry.Group, b.encoded[entry.Group[0]])
 		if err != nil {
 			return err
 		}
@@ -125,14 +126,6 @@ func (b *modelBatch) objectRows(w writes) error {
 			shortColumn(first.Class), shortColumn(first.Name), shortColumn(first.Storey), x, y, []byte(entry.File), body)
 	}
 	return nil
-}
-
-// body returns a group as a JSON list, in the publisher's own bytes where they are at hand.
-func (b *modelBatch) body(group model.Group) ([]byte, error) {
-	if encoded := b.encoded[group[0]]; len(group) == 1 && encoded != nil {
-		return slices.Concat([]byte("["), encoded, []byte("]")), nil
-	}
-	return model.Marshal(group)
 }
 
 // violationRows writes each violation once, as the batch leaves it.

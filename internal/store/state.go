@@ -93,11 +93,11 @@ func (s state) Entries(keys []string) (map[string]*pipeline.Entry, error) {
 		copy(entry.Digest[:], digest)
 		entry.File = string(file)
 		entries[key] = entry
-		err := s.decode(body, &entry.Group)
-		for _, o := range entry.Group {
-			o.Normalize()
+		var err error
+		if entry.Group, err = unpack(body); err != nil {
+			return s.damaged(err)
 		}
-		return err
+		return nil
 	})
 }
 
@@ -122,22 +122,30 @@ func (s state) Occurrences(typeKeys []string) (map[string][]string, error) {
 	return users, s.byKey("SELECT key, more_types FROM objects WHERE model = ? AND more_types IS NOT NULL", "", nil, visit)
 }
 
+// violationValue selects the result that holds a row of the violations t.
+const violationValue = "(SELECT value FROM results r WHERE r.model = t.model AND r.seq = t.seq)"
+
 func (s state) Violations(keys []string) (map[string][]*model.Violation, error) {
 	open := map[string][]*model.Violation{}
-	return open, s.byKey(`SELECT (SELECT value FROM results r WHERE r.model = v.model AND r.seq = v.seq) FROM violations v WHERE model = ?`,
-		"object_key", keys, func(row Row) error {
-			var value sql.RawBytes
-			if err := row.Scan(&value); err != nil {
-				return err
-			}
-			result, err := model.DecodeResult(value)
-			if err != nil {
-				return s.damaged(err)
-			}
-			v := result.Data.Violation
+	return open, s.byKey("SELECT "+violationValue+" FROM violations t WHERE model = ?", "object_key", keys, func(row Row) error {
+		var value sql.RawBytes
+		if err := row.Scan(&value); err != nil {
+			return err
+		}
+		v, err := s.violation(value)
+		if err == nil {
 			open[v.ObjectKey()] = append(open[v.ObjectKey()], v)
-			return nil
-		})
+		}
+		return err
+	})
+}
+
+func (s state) violation(value []byte) (*model.Violation, error) {
+	result, err := model.DecodeResult(value)
+	if err != nil {
+		return nil, s.damaged(err)
+	}
+	return result.Data.Violation, nil
 }
 
 // byKey runs a query on the model, for the given values of a column or, with nil, for all.

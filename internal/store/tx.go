@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -56,13 +58,7 @@ func (t *Tx) Each(query string, rows [][]any) error {
 		return nil
 	}
 	if t.db.postgres {
-		batch, bound := &pgx.Batch{}, t.db.bind(query)
-		for _, args := range rows {
-			batch.Queue(bound, args...)
-		}
-		return writeError(t.conn.Raw(func(conn any) error {
-			return conn.(*stdlib.Conn).Conn().SendBatch(t.ctx, batch).Close()
-		}))
+		return t.send(query, rows, 1)
 	}
 	statement, err := t.tx.PrepareContext(t.ctx, query)
 	if err != nil {
@@ -75,6 +71,35 @@ func (t *Tx) Each(query string, rows [][]any) error {
 		}
 	}
 	return nil
+}
+
+// rowsPerInsert saves PostgreSQL most of its work for each statement.
+const rowsPerInsert = 50
+
+// eachDistinct is Each for rows that share no primary key, which lets one INSERT take many.
+func (t *Tx) eachDistinct(query string, rows [][]any) error {
+	if t.db.postgres && len(rows) >= rowsPerInsert && strings.HasPrefix(query, "INSERT") {
+		return t.send(query, rows, rowsPerInsert)
+	}
+	return t.Each(query, rows)
+}
+
+// send pipelines the rows to PostgreSQL, so many to a statement and the rest singly.
+func (t *Tx) send(query string, rows [][]any, together int) error {
+	batch, single := &pgx.Batch{}, t.db.bind(query)
+	if together > 1 {
+		tuple := "(" + strings.Repeat("?, ", len(rows[0])-1) + "?)"
+		many := t.db.bind(strings.Replace(query, tuple, strings.Repeat(tuple+", ", together-1)+tuple, 1))
+		for ; len(rows) >= together; rows = rows[together:] {
+			batch.Queue(many, slices.Concat(rows[:together]...)...)
+		}
+	}
+	for _, args := range rows {
+		batch.Queue(single, args...)
+	}
+	return writeError(t.conn.Raw(func(conn any) error {
+		return conn.(*stdlib.Conn).Conn().SendBatch(t.ctx, batch).Close()
+	}))
 }
 
 // Query calls visit for each row, as the transaction sees them.

@@ -37,8 +37,8 @@ CREATE TABLE waiver_ends (
     PRIMARY KEY (model, waiver)
 );
 
--- body is the JSON list of the objects under one key, not yet normalized; class
--- to y describe the first. type_key is one type that they name, and more_types
+-- body is the objects under one key, as body.go packs them; class to y
+-- describe the first. type_key is one type that they name, and more_types
 -- the rare others, a line each.
 CREATE TABLE objects (
     model      TEXT NOT NULL,
