@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/heatcheck/heatcheck/internal/schema"
 	"github.com/heatcheck/heatcheck/internal/scope"
 	"github.com/heatcheck/heatcheck/model"
 )
@@ -130,8 +131,22 @@ func (r *run) covered(key string) bool {
 
 func (r *run) within(coverage model.Coverage, entry *Entry, view func(string) *Entry) bool {
 	return slices.ContainsFunc(entry.Group, func(o *model.Object) bool {
-		return scope.Covers(r.schema, coverage, o, r.subject(o, entry, view).Type)
+		return scope.Covers(r.schemaOf(o), coverage, o, r.subject(o, entry, view).Type)
 	})
+}
+
+// schemaOf returns the model's schema or, for an object left by a commit in
+// another one, a schema that has its class.
+func (r *run) schemaOf(o *model.Object) *schema.Schema {
+	if r.schema.Class(o.Class) != nil {
+		return r.schema
+	}
+	for _, name := range []string{schema.IFC4X3, schema.IFC4, schema.IFC2X3} {
+		if other, _ := schema.Lookup(name); other.Class(o.Class) != nil {
+			return other
+		}
+	}
+	return r.schema
 }
 
 func guardRemoval(r *run) error {

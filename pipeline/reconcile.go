@@ -72,6 +72,7 @@ func (r *run) whyGone(v *model.Violation, stillFault map[string]bool) string {
 		return model.ReasonRemoved
 	case r.commit.Type != model.TypeModelChanged,
 		r.upgraded() && key != modelKey && !stillFault[v.ID],
+		entry != nil && r.objects.put[key] == nil && r.schemaOf(entry.Group[0]) != r.schema,
 		entry != nil && entry.Group[0].OutOfScope && !isRequirement(v.Rule):
 		return model.ReasonRuleChanged
 	default:
