@@ -71,6 +71,7 @@ func (r *run) whyGone(v *model.Violation, stillFault map[string]bool) string {
 	case r.objects.removed[key] != nil, r.head.Basis.Deleted:
 		return model.ReasonRemoved
 	case r.commit.Type != model.TypeModelChanged,
+		key == modelKey && slices.ContainsFunc(r.unchecked, func(rule string) bool { return shortText(rule) == v.Rule }),
 		r.upgraded() && key != modelKey && !stillFault[v.ID],
 		entry != nil && r.objects.put[key] == nil && r.schemaOf(entry.Group[0]) != r.schema,
 		entry != nil && entry.Group[0].OutOfScope && !isRequirement(v.Rule):

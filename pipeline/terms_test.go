@@ -89,3 +89,11 @@ func TestWaivingAllLeavesNewFaultsAndWaivingACauseTakesItsLike(t *testing.T) {
 	h.expect(h.change(delta(exchanger("C", 2), exchanger("D", 1))), "opened count-implausible D, checked")
 	h.expect(h.send(model.TypeWaiverExpired, model.ChangeData{Waiver: waiver}), "opened count-implausible B, opened count-implausible C, checked")
 }
+
+func TestAMissingElementIsNotFixedByLookingElsewhere(t *testing.T) {
+	h := newHistory(t)
+	wide := snapshot("")
+	wide.Coverage = h.policy(model.Policy{IDS: tagged("IFCWALL")}).last().Wanted
+	h.expect(h.change(wide), "opened ids/tagged m, checked")
+	h.expect(h.change(snapshot(model.ScopeThermal)), "resolved ids/tagged m rule-changed, checked")
+}
