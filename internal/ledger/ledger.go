@@ -101,11 +101,16 @@ var errReached = errors.New("the point is reached")
 
 // Read returns a model as it stands or, if at is set, as it stood at a commit,
 // a revision (or seven or more of its first characters), a time in RFC 3339, or
-// the end of a day in UTC. At a rejected commit it stood as it did before.
+// the end of a day in UTC. At a commit that was never applied it stood as it did before.
 func Read(ctx context.Context, source Source, modelName, at string) (*Ledger, error) {
+	return read(ctx, source, modelName, at, false)
+}
+
+// read stops at a rejection only if told to, since a later attempt may have been applied.
+func read(ctx context.Context, source Source, modelName, at string, orRejected bool) (*Ledger, error) {
 	l := &Ledger{}
 	moment, timed := parseMoment(at)
-	results, reached := 0, false
+	results, named, reached := 0, false, false
 	err := source.Results(ctx, modelName, false, func(r model.Recorded) error {
 		results++
 		if r.EndsCommit() {
@@ -115,7 +120,8 @@ func Read(ctx context.Context, source Source, modelName, at string) (*Ledger, er
 			if (reached && !matches) || (timed && !matches && when.After(moment)) {
 				return errReached
 			}
-			reached = matches
+			named = named || matches
+			reached = reached || (matches && (orRejected || r.Type == model.TypeCommitChecked))
 		}
 		l.Add(r.Result)
 		return nil
@@ -123,6 +129,8 @@ func Read(ctx context.Context, source Source, modelName, at string) (*Ledger, er
 	switch {
 	case err != nil && !errors.Is(err, errReached):
 		return nil, err
+	case named && !reached:
+		return read(ctx, source, modelName, at, true)
 	case results == 0:
 		return nil, fmt.Errorf("model %q is %w: nothing has been committed under that name", modelName, ErrNotFound)
 	case at != "" && !timed && !reached:
