@@ -84,7 +84,7 @@ func (d *ChangeData) validatePart() error {
 	switch {
 	case d.Part < 1 || d.Part > d.Parts:
 		return fmt.Errorf("data.part is %d of %d: parts count from 1", d.Part, d.Parts)
-	case d.Mode != Snapshot && d.Mode != Delta:
+	case d.Mode != Snapshot && d.Mode != Delta && (d.Part == 1 || d.Mode != ""):
 		return fmt.Errorf("data.mode is %.20q, not snapshot or delta", d.Mode)
 	case d.Coverage != nil && !d.Coverage.Scope.valid():
 		return errors.New("data.coverage.scope must be thermal, mep or all")
