@@ -66,6 +66,10 @@ func (r *replayer) run(ctx context.Context) error {
 
 func (r *replayer) step(ctx context.Context, offset int64, record pipeline.Record) error {
 	name, state := record.Subject, r.keeper.State(record.Subject)
+	// A repeat has no results, and looking for them could read all the rest.
+	if repeat, err := state.Settled(pipeline.AttemptOf(record.Data.Commit, record.Data.Attempt)); repeat || err != nil {
+		return err
+	}
 	commit, err := r.results.peek(ctx, name)
 	if err != nil {
 		return err
