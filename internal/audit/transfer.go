@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -29,6 +30,10 @@ func Export(ctx context.Context, log eventlog.Log, w io.Writer) (counts Counts, 
 	if err != nil {
 		return counts, err
 	}
+	homes, err := resultsPartitions(ctx, log)
+	if err != nil {
+		return counts, err
+	}
 	write := func(count *int, value []byte, invalid error) error {
 		if invalid != nil {
 			counts.Skipped++
@@ -38,14 +43,25 @@ func Export(ctx context.Context, log eventlog.Log, w io.Writer) (counts Counts, 
 		_, err := fmt.Fprintf(w, "%s\n", value)
 		return err
 	}
+	// What was published after the partition count changed follows its model's history.
+	var moved [][]byte
 	err = eventlog.ScanAll(ctx, log, eventlog.Changes, func(partition int, record eventlog.Record) error {
 		// The dead letters, not today's partition count, say what was misplaced.
 		change, invalid := cloudevent.Change(record, 0, 1)
 		if buried[origin{partition, record.Offset}] {
 			invalid = errors.New("a dead letter")
 		}
+		if invalid == nil {
+			if home, answered := homes[change.Subject]; answered && home != partition {
+				moved = append(moved, bytes.Clone(change.Value))
+				return nil
+			}
+		}
 		return write(&counts.Changes, change.Value, invalid)
 	})
+	for i := 0; err == nil && i < len(moved); i++ {
+		err = write(&counts.Changes, moved[i], nil)
+	}
 	for partition := 0; err == nil && partition < len(resultsEnds); partition++ {
 		err = eventlog.Scan(ctx, log, eventlog.Results, partition, 0, resultsEnds[partition], func(record eventlog.Record) error {
 			value, invalid := cloudevent.Structured(record)
@@ -53,6 +69,19 @@ func Export(ctx context.Context, log eventlog.Log, w io.Writer) (counts Counts, 
 		})
 	}
 	return counts, err
+}
+
+// resultsPartitions returns the partition on which each model has been answered.
+func resultsPartitions(ctx context.Context, log eventlog.Log) (map[string]int, error) {
+	homes := map[string]int{}
+	return homes, eventlog.ScanAll(ctx, log, eventlog.Results, func(partition int, record eventlog.Record) error {
+		if _, known := homes[string(record.Key)]; !known {
+			if _, invalid := cloudevent.Result(record); invalid == nil {
+				homes[string(record.Key)] = partition
+			}
+		}
+		return nil
+	})
 }
 
 // Import appends an export to the topics. It first reads all of it, and appends
