@@ -54,7 +54,7 @@ func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, erro
 			return nil, err
 		}
 		if earlier != nil && (earlier.Applied() || (!request.Retry && earlier.Final())) {
-			return &Receipt{Commit: request.Commit, Outcome: earlier, Repeated: true}, nil
+			return repeat(ctx, b, request.Model, earlier)
 		}
 		// Parts that an interrupted try left behind must not mix with these.
 		c.attempt, c.untried = time.Now().UnixMicro(), earlier == nil
@@ -73,11 +73,28 @@ func CommitFile(ctx context.Context, b Backend, request Request) (*Receipt, erro
 	// The verdict may be the first that the publisher hears of the policy.
 	if outcome := c.receipt.Outcome; outcome.Applied() && len(outcome.Last().Unchecked) > 0 {
 		if wanted := outcome.Last().Wanted; wanted != nil && !c.Coverage.Union(*wanted).Equal(c.Coverage) {
-			c.receipt.Commit += "+covered"
+			c.receipt.Commit += coveredSuffix
 			return &c.receipt, c.commit(ctx, producer.Baseline{Wanted: wanted})
 		}
 	}
 	return &c.receipt, nil
+}
+
+// coveredSuffix names the commit that follows one with what the policy needed beyond it.
+const coveredSuffix = "+covered"
+
+// repeat returns what the first run of a request did.
+func repeat(ctx context.Context, b Backend, modelName string, earlier Outcome) (*Receipt, error) {
+	if earlier.Applied() && len(earlier.Last().Unchecked) > 0 {
+		covered, err := b.Outcome(ctx, modelName, earlier.Last().Commit+coveredSuffix)
+		if err != nil {
+			return nil, err
+		}
+		if covered != nil {
+			earlier = covered
+		}
+	}
+	return &Receipt{Commit: earlier.Last().Commit, Outcome: earlier, Repeated: true}, nil
 }
 
 // Final reports whether the commit was applied, or would be rejected again.

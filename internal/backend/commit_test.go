@@ -102,8 +102,11 @@ func TestAPublisherThatLearnsOfThePolicyLateCommitsAgain(t *testing.T) {
 	if _, err := b.Submit(t.Context(), producer.NewChange(model.TypePolicyApplied, "m", model.ChangeData{Policy: &model.Policy{Scope: model.ScopeMEP}}), true); err != nil {
 		t.Fatal(err)
 	}
-	if last := commitTo(t, outdated{Backend: b}, backend.Request{Path: story.Steps(t)[0].Path}).Outcome.Last(); len(last.Unchecked) > 0 || last.Objects.Added == 0 {
-		t.Errorf("got %+v", last.Verdict)
+	for _, repeated := range []bool{false, true} {
+		receipt := commitTo(t, outdated{Backend: b}, backend.Request{Path: story.Steps(t)[0].Path, Commit: "c"})
+		if last := receipt.Outcome.Last(); len(last.Unchecked) > 0 || last.Objects.Added == 0 || receipt.Repeated != repeated {
+			t.Errorf("repeated %v: got %+v", repeated, last.Verdict)
+		}
 	}
 }
 
