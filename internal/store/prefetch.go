@@ -37,7 +37,7 @@ func (p *Partition) Prefetch(records []pipeline.Record) error {
 	var commits, objects pairs
 	for _, record := range records {
 		d := &record.Data
-		if d.Mode != model.Delta || d.Parts != 1 || len(d.Upserts) > maxPrefetchedUpserts {
+		if record.Type != model.TypeModelChanged || d.Mode != model.Delta || d.Parts != 1 || len(d.Upserts) > maxPrefetchedUpserts {
 			continue
 		}
 		state := p.model(record.Subject).stored
