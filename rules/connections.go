@@ -45,13 +45,18 @@ func connectionRules() []Rule {
 	}}
 }
 
-// The messages leave a port's name to the path: exporters number their ports,
-// and one fault on many elements should read the same on each.
+// portLabel opens a message. Reports fold messages that differ only in the quoted name.
+func portLabel(port *model.Port) string {
+	if port.Name == "" {
+		return "A port with no name"
+	}
+	return "Port " + quote(port.Name)
+}
 
 func portUnconnected(in *inspection) {
 	for i := range in.Object.Ports {
 		if port := &in.Object.Ports[i]; len(port.Peers) == 0 {
-			in.report(port.Name, "A port is connected to nothing.", "connect it in the authoring tool, or remove it if it is not used", nil)
+			in.report(port.Name, portLabel(port)+" is connected to nothing.", "connect it in the authoring tool, or remove it if it is not used", nil)
 		}
 	}
 }
@@ -63,11 +68,11 @@ func portFlowConflict(in *inspection) {
 		if flow == "" || !slices.ContainsFunc(port.Peers, func(peer model.Peer) bool { return layout.StatedFlow(peer.Flow) == flow }) {
 			continue
 		}
-		message := "An inlet is connected to another inlet (SINK to SINK), so nothing feeds either."
+		message := " is an inlet connected to another inlet (SINK to SINK), so nothing feeds either."
 		if flow == layout.Source {
-			message = "An outlet is connected to another outlet (SOURCE to SOURCE), so the flow has nowhere to go."
+			message = " is an outlet connected to another outlet (SOURCE to SOURCE), so the flow has nowhere to go."
 		}
-		in.report(port.Name, message, "reverse the flow direction of one of the two ports, or uncross flow and return", model.Values{"flow": model.Text(flow)})
+		in.report(port.Name, portLabel(port)+message, "reverse the flow direction of one of the two ports, or uncross flow and return", model.Values{"flow": model.Text(flow)})
 	}
 }
 
@@ -77,7 +82,7 @@ func portMediumConflict(in *inspection) {
 		medium := brief(layout.StatedValue(port.Medium))
 		for _, peer := range port.Peers {
 			if other := brief(layout.StatedValue(peer.Medium)); medium != "" && other != "" && other != medium {
-				in.report(port.Name, fmt.Sprintf("A %s port is connected to a %s port.", medium, other),
+				in.report(port.Name, fmt.Sprintf("%s is a %s port connected to a %s port.", portLabel(port), medium, other),
 					"connect it to its own kind, or correct the PredefinedType of one of the two ports",
 					model.Values{"medium": model.Text(medium), "peerMedium": model.Text(other)})
 			}

@@ -58,14 +58,16 @@ func portExamples() []example {
 		on("port-system", "CONDENSERWATER, but should be on CHILLEDWATER", ported("IfcCooledBeam", "ChilledWaterIn SINK CONDENSERWATER")),
 		on("port-system", silent, ported("IfcCoil/WATERCOOLINGCOIL", "ChilledWaterIn SINK CONDENSERWATER", "AirIn SINK EXHAUST", "AirOut SOURCE USERDEFINED")),
 
-		on("port-unconnected", "Spare: A port is connected to nothing. help", ported("IfcCoil", "Spare", "Spare")),
+		on("port-unconnected", `Spare: Port "Spare" is connected to nothing. help`, ported("IfcCoil", "Spare", "Spare")),
+		on("port-unconnected", "A port with no name is connected to nothing", object("IfcCoil", model.Port{})),
 		on("port-unconnected", silent, joined("IfcCoil", "", "", model.Peer{})),
 		on("port-unconnected", silent, ported("IfcPump", "Spare")),
 
 		on("port-flow-conflict", "SOURCE to SOURCE", joined("IfcPipeSegment", layout.Source, "", model.Peer{Flow: layout.Source})),
+		on("port-flow-conflict", `Port "In" is an inlet connected to another inlet`, object("IfcPump", model.Port{Name: "In", Flow: layout.Sink, Peers: []model.Peer{{Flow: layout.Sink}}})),
 		on("port-flow-conflict", silent, joined("IfcPipeSegment", "SOURCEANDSINK", "", model.Peer{Flow: "SOURCEANDSINK"})),
 
-		on("port-medium-conflict", "A PIPE port is connected to a DUCT port", joined("IfcPump", "", "PIPE", model.Peer{Medium: "DUCT"})),
+		on("port-medium-conflict", `Port "In" is a PIPE port connected to a DUCT port`, object("IfcPump", model.Port{Name: "In", Medium: "PIPE", Peers: []model.Peer{{Medium: "DUCT"}}})),
 		on("port-medium-conflict", silent, joined("IfcPump", "", "PIPE", model.Peer{Medium: "NOTDEFINED"})),
 
 		on("heat-exchanger-air-side", "IfcAirToAirHeatRecovery", ported("IfcHeatExchanger", "A SINK EXHAUST DUCT", "B SOURCE EXHAUST DUCT")),

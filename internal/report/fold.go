@@ -2,6 +2,7 @@ package report
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/heatcheck/heatcheck/model"
@@ -93,7 +94,12 @@ func patternOf(fault []*model.Violation) pattern {
 	if name == "" || varies(fault) {
 		return pattern{parent: v.Path + "\x00", message: v.Message}
 	}
-	return pattern{strings.TrimSuffix(v.Path, name), strings.Replace(v.Message, name, "\x00", 1), v.Help}
+	// A name such as "Port" may also be a word of the message.
+	mention := strconv.Quote(name)
+	if !strings.Contains(v.Message, mention) {
+		mention = name
+	}
+	return pattern{strings.TrimSuffix(v.Path, name), strings.Replace(v.Message, mention, "\x00", 1), v.Help}
 }
 
 // varies reports whether the violations on a fault's first path differ in their messages.

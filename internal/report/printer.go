@@ -112,7 +112,7 @@ func (p *printer) violations(violations []*model.Violation, room int) {
 func (p *printer) fault(fault []*model.Violation) {
 	v, objects := fault[0], distinctObjects(fault)
 	p.heading(objects, place(p.fileOf(v), v.Line))
-	message := p.shorten(sentence(v))
+	message := p.shorten(v.Message)
 	if varies(fault) {
 		message = "For example, " + label(v) + ": " + message
 		p.folded = true

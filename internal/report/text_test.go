@@ -83,10 +83,12 @@ func TestFaultsThatDifferOnlyInANamePrintAsOne(t *testing.T) {
 	add(1, "Pset_A", "Voltage")
 	add(2, "Pset_A", "Voltage")
 	add(2, "Pset_B", "Colour")
-	r.Violations = append(r.Violations, violation(2, model.SeverityWarning, "port-flow-conflict", "AirIn", "Two inlets meet."))
+	for _, port := range []string{"AirIn", "Port"} {
+		r.Violations = append(r.Violations, violation(2, model.SeverityInfo, "port-unconnected", port, `Port "`+port+`" is loose.`))
+	}
 	wantAll(t, render(t, "text", Options{}, r),
 		"2 × IfcCoil  a.ifc:101\n  Voltage is not in the set.\n  2 like this: Voltage, Panel (on 1)\n  on: \"HC-1\", \"HC-2\"\n",
-		"a.ifc:102\n  Colour is not in the set.\n  help:", "  AirIn: Two inlets meet.")
+		"a.ifc:102\n  Colour is not in the set.\n  help:", "  Port \"AirIn\" is loose.\n  2 like this: AirIn, Port\n")
 }
 
 func TestOutputIgnoresTheOrderOfViolations(t *testing.T) {

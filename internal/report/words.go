@@ -134,14 +134,6 @@ func describeAll(violations []*model.Violation) string {
 
 func isType(v *model.Violation) bool { return v.Occurrences > 0 || strings.HasSuffix(v.Class, "Type") }
 
-// sentence returns v's message, after the name of its port where the message lacks it.
-func sentence(v *model.Violation) string {
-	if name := leaf(v.Path); strings.HasPrefix(v.Rule, "port-") && !strings.Contains(v.Message, name) {
-		return name + ": " + v.Message
-	}
-	return v.Message
-}
-
 // distinctObjects returns the first violation on each object.
 func distinctObjects(violations []*model.Violation) []*model.Violation {
 	if len(violations) == 1 {
