@@ -64,7 +64,7 @@ func coilRules() []Rule {
 		ID: "coil-air-balance", Severity: model.SeverityWarning, physics: coilAirBalance,
 		Title:      "The air cannot carry the capacity",
 		What:       "At its upper air flow, which is above 0, the sensible capacity would change the air's temperature by more than 100 K.",
-		Why:        "No air coil does that. It is usually watts for kilowatts, or m³/s for L/s.",
+		Why:        "A real coil warms or cools its air by tens of kelvin. A larger change usually comes from a slip in a unit: watts for kilowatts, or m³/s for L/s.",
 		Failing:    "NominalSensibleCapacity 15 kW, upper air flow 1.2 L/s",
 		Corrected:  "NominalSensibleCapacity 15 kW, upper air flow 1200 L/s",
 		Source:     "Energy balance: capacity = 1,207 J/(m³·K) × air flow × temperature change.",
