@@ -30,6 +30,8 @@ func TestOneCauseHasOneFinding(t *testing.T) {
 		on(drips, silent, occurrence(humidity(0.7), humidity(0.7))).typedBy(dry),
 		on(drips, silent, object("IfcCooledBeam", pset(beamCommon, humidity(0.4)), pset(beamCommon, humidity(0.7)))).typedBy(dry),
 		on(drips, "70 % humidity", object("IfcCooledBeam", pset(beamCommon, humidity(0.7)), pset(beamCommon, humidity(70)))).typedBy(dry),
+		on("negative-value", silent, object("IfcCoil", qto(coilCommon, quantity("NominalUA", model.QuantityNumber, -1)))),
+		on("net-exceeds-gross", silent, object("IfcTubeBundle", pset("Qto_TubeBundleBaseQuantities", single("GrossWeight", "Mass", 1), single("NetWeight", "Force", 9)))),
 		on("property-type", silent, object("IfcCooledBeam")).typedBy(faulted),
 		on("temperature-implausible", "is 0 K", occurrence(single(heating.capacity, "Power", 500))).typedBy(coolingOnly),
 		on("beam-temperature-order", silent, occurrence(celsius(cooling.room, 30))).typedBy(backwards),

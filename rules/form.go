@@ -80,6 +80,8 @@ func (in *inspection) checkSets(sets []model.Set, history *model.History) {
 		}
 		if set.kind == model.PropertySet && isPset(set.Name) || set.kind == model.QuantitySet && isQto(set.Name) {
 			set.standard = in.schema.Set(set.Name)
+		} else if isPset(set.Name) || isQto(set.Name) {
+			in.hideSet(set.Set) // a namesake of another kind, whose values no rule has vetted
 		}
 		if counts[set.Name] > 1 && set.kind == model.PropertySet {
 			set.repeated, seen[set.Name] = seen[set.Name], true
