@@ -14,7 +14,7 @@ func valueRules() []Rule {
 	return []Rule{{
 		ID: "value-domain", Severity: model.SeverityError, value: valueDomain,
 		Title: "A value that its own data type forbids",
-		What: "In any set, a value breaks the rule of its data type: a positive length or ratio is not above 0, a non-negative length is below 0, a normalised ratio is outside 0 to 1, and so on; " +
+		What: "In any set, a value breaks the rule of its data type: a positive length or ratio is not above 0, a non-negative length is below 0, a normalised ratio is outside 0 to 1; " +
 			"or a length, area, volume, weight, time or count quantity is below 0.",
 		Why:       "Strict importers refuse such a value. It is usually 0 standing for \"not known\", or a percentage where a fraction is meant.",
 		Failing:   "NominalSurroundingHumidityCooling: IfcNormalisedRatioMeasure 50",
@@ -60,7 +60,7 @@ func valueDomain(in *inspection, p *heldProperty) {
 			return
 		}
 		t := in.schema.DataType(s.Type)
-		if t == nil || t.Domain.Holds(x) {
+		if t == nil || t.Domain.Holds(x) || !hasCheckedDomain(t) {
 			return
 		}
 		help := "correct the value, or export it with a data type that allows it"
@@ -75,6 +75,16 @@ func valueDomain(in *inspection, p *heldProperty) {
 	})
 }
 
+// hasCheckedDomain picks the data types that value-domain promises to judge.
+func hasCheckedDomain(t *schema.DataType) bool {
+	switch t.Name {
+	case "IfcPositiveLengthMeasure", "IfcNonNegativeLengthMeasure", "IfcPositiveRatioMeasure", "IfcNormalisedRatioMeasure":
+		return true
+	default:
+		return false
+	}
+}
+
 func describeDomain(d *schema.Domain) string {
 	low, high := figure(d.Min, 6), figure(d.Max, 6)
 	switch unbounded := math.IsInf(d.Max, 1); {
@@ -82,8 +92,6 @@ func describeDomain(d *schema.Domain) string {
 		return "above " + low
 	case unbounded:
 		return low + " or more"
-	case d.MinExcluded:
-		return "above " + low + " and at most " + high
 	default:
 		return "from " + low + " to " + high
 	}

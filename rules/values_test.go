@@ -28,6 +28,7 @@ func valueExamples() []example {
 		on("value-domain", "Acme/Group/Size", own(model.Property{Name: "Group", Kind: model.Complex, Properties: []model.Property{single("Size", "PositiveRatio", 0)}})),
 		on("value-domain", "-1 kg, but a quantity", object("IfcPump", qto("Acme", quantity("Mass", model.QuantityWeight, -1)))),
 		on("value-domain", silent, object("IfcPump", qto("Acme", quantity("Mass", model.QuantityWeight, 0), quantity("Offset", model.QuantityNumber, -1)))),
+		on("value-domain", silent, own(single("Angle", "PositivePlaneAngle", 0))),
 		on("value-domain", silent, own(bounded("Share", "NormalisedRatio", 0, 1))),
 
 		on("unit-mismatch", "its unit (mm) is a LENGTHUNIT", inUnit(single("Duty", "Power", 1), "LENGTHUNIT")),
