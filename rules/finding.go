@@ -69,14 +69,12 @@ func merge(into *model.Finding, message string, values model.Values) {
 	}
 }
 
-// rounded returns a number for Finding.Values: 9 significant digits, so that it
-// is the same from any units. Rounding to 12 first keeps conversion noise from
-// deciding a tie.
+// rounded returns a number for Finding.Values, with noise around 0 as 0.
 func rounded(x float64) model.Scalar {
 	if math.Abs(x) < 1e-12 {
 		return model.Number(0)
 	}
-	return model.Number(units.Significant(units.Significant(x, 12), 9))
+	return model.Number(units.Recorded(x))
 }
 
 // carried returns any scalar as Finding.Values holds it.

@@ -38,6 +38,7 @@ func valueExamples() []example {
 		on("unit-mismatch", silent, inUnit(single("Size", "PositiveLength", 1), "LENGTHUNIT")),
 
 		on("range-inverted", "2000 mm, is above its upper bound, 1000 mm", inUnit(bounded("Range", "Length", 2, 1), "LENGTHUNIT")),
+		on("range-inverted", "2 m/s, is above its upper bound, 1 m/s", own(bounded("Speed", "LinearVelocity", 2, 1))),
 		on("range-inverted", "is below its lower bound", setPoint(0.5)),
 		on("range-inverted", "is above its upper bound", setPoint(3)),
 		on("range-inverted", silent, setPoint(2)),

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/heatcheck/heatcheck/internal/units"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -165,7 +166,7 @@ func (s size) admitsText(text string) bool {
 }
 
 func (s size) admitsNumber(x float64) bool {
-	x = significant(math.Abs(x), 12) // without the noise of converting units
+	x = units.Significant(math.Abs(x), 12) // without the noise of converting units
 	whole, fraction, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, 64), ".")
 	switch s.kind {
 	case "totalDigits":

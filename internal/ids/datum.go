@@ -2,6 +2,7 @@ package ids
 
 import (
 	"github.com/heatcheck/heatcheck/internal/schema"
+	"github.com/heatcheck/heatcheck/internal/units"
 	"github.com/heatcheck/heatcheck/model"
 )
 
@@ -25,13 +26,12 @@ func (d datum) whole() bool {
 	return d.base == schema.Integer || d.dataType != nil && d.dataType.Name == "IfcCountMeasure"
 }
 
-// recorded returns the value for a finding, the same from any units. Rounding
-// twice keeps the noise of converting from deciding a tie.
+// recorded returns the value for a finding, the same from any units.
 func (d datum) recorded() model.Scalar {
 	if d.value.Kind != model.KindNumber || d.whole() {
 		return d.value
 	}
-	return model.Number(significant(significant(d.value.Number, 12), 9))
+	return model.Number(units.Recorded(d.value.Number))
 }
 
 // words returns the value as its file states it.

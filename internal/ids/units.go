@@ -1,21 +1,14 @@
 package ids
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
 
+	"github.com/heatcheck/heatcheck/internal/units"
 	"github.com/heatcheck/heatcheck/model"
 )
-
-// siSymbols serves where a file states no unit.
-var siSymbols = [...]struct{ unitType, symbol string }{
-	{"LENGTHUNIT", "m"}, {"AREAUNIT", "m²"}, {"VOLUMEUNIT", "m³"}, {"MASSUNIT", "kg"}, {"TIMEUNIT", "s"},
-	{"POWERUNIT", "W"}, {"PRESSUREUNIT", "Pa"}, {"THERMODYNAMICTEMPERATUREUNIT", "K"}, {"PLANEANGLEUNIT", "rad"},
-	{"VOLUMETRICFLOWRATEUNIT", "m³/s"}, {"MASSFLOWRATEUNIT", "kg/s"}, {"LINEARVELOCITYUNIT", "m/s"},
-	{"ELECTRICCURRENTUNIT", "A"}, {"ELECTRICVOLTAGEUNIT", "V"}, {"FREQUENCYUNIT", "Hz"}, {"ENERGYUNIT", "J"},
-	{"THERMALTRANSMITTANCEUNIT", "W/(m²·K)"}, {"THERMALRESISTANCEUNIT", "m²·K/W"}, {"THERMALCONDUCTANCEUNIT", "W/(m·K)"},
-}
 
 // inDecibels reports whether IDS states the type in decibels, not in SI units.
 // A level is not scaled by a unit, so the number in the file is what counts.
@@ -63,26 +56,8 @@ func (d datum) measure(on subject, x float64) string {
 	if d.dataType == nil || d.dataType.UnitType == "" {
 		return figure(x)
 	}
-	for _, si := range siSymbols {
-		if si.unitType == d.dataType.UnitType {
-			return figure(x) + " " + si.symbol
-		}
-	}
-	return figure(x) + " (SI)"
+	return figure(x) + " " + cmp.Or(units.SISymbol(d.dataType.UnitType), "(SI)")
 }
 
 // figure shows enough digits to tell apart what the tolerance does.
-func figure(x float64) string {
-	x = significant(x, 7)
-	if size := math.Abs(x); size == 0 || size >= 1e-6 && size < 1e15 {
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
-}
-
-func significant(x float64, digits int) float64 {
-	if rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64); err == nil {
-		return rounded
-	}
-	return x
-}
+func figure(x float64) string { return units.Figure(x, 7) }

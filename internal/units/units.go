@@ -18,7 +18,7 @@ func Of(s *schema.Schema, project []model.Unit, dataType string, own *model.Unit
 	if t := s.DataType(dataType); t != nil {
 		unitType = t.UnitType
 	}
-	si := model.Unit{Type: unitType, Symbol: siSymbol(unitType), Factor: 1}
+	si := model.Unit{Type: unitType, Symbol: SISymbol(unitType), Factor: 1}
 	stated := own
 	for i := 0; stated == nil && unitType != "" && i < len(project); i++ {
 		if project[i].Type == unitType {
@@ -32,7 +32,8 @@ func Of(s *schema.Schema, project []model.Unit, dataType string, own *model.Unit
 	return *stated
 }
 
-func siSymbol(unitType string) string {
+// SISymbol returns the symbol of a unit type's SI unit, or "" for a rare one.
+func SISymbol(unitType string) string {
 	switch unitType {
 	case "LENGTHUNIT":
 		return "m"
@@ -54,6 +55,20 @@ func siSymbol(unitType string) string {
 		return "K"
 	case "VOLUMETRICFLOWRATEUNIT":
 		return "m³/s"
+	case "MASSFLOWRATEUNIT":
+		return "kg/s"
+	case "LINEARVELOCITYUNIT":
+		return "m/s"
+	case "ELECTRICCURRENTUNIT":
+		return "A"
+	case "ELECTRICVOLTAGEUNIT":
+		return "V"
+	case "FREQUENCYUNIT":
+		return "Hz"
+	case "ENERGYUNIT":
+		return "J"
+	case "THERMALTRANSMITTANCEUNIT":
+		return "W/(m²·K)"
 	case "THERMALRESISTANCEUNIT":
 		return "m²·K/W"
 	case "THERMALCONDUCTANCEUNIT":
@@ -83,6 +98,11 @@ func Figure(x float64, digits int) string {
 	}
 	return strconv.FormatFloat(Significant(x, digits)+0, 'f', -1, 64)
 }
+
+// Recorded returns a number as a finding's values hold it: to 9 significant
+// digits, so that it is the same from any units. Rounding to 12 first keeps
+// conversion noise from deciding a tie.
+func Recorded(x float64) float64 { return Significant(Significant(x, 12), 9) }
 
 // Significant rounds a number to so many digits.
 func Significant(x float64, digits int) float64 {
