@@ -20,8 +20,9 @@ function upload(form) {
     bar.hidden = failed;
     if (failed) button.focus();
   };
-  if (form.elements.file.files[0].size > Number(form.dataset.maxBytes)) {
-    say(`The file is larger than this server's limit of ${form.dataset.limit}. Zipping it may be enough.`, true);
+  const { size } = form.elements.file.files[0];
+  if (size === 0 || size > Number(form.dataset.maxBytes)) {
+    say(size ? `The file is larger than this server's limit of ${form.dataset.limit}. Zipping it may be enough.` : "The file is empty.", true);
     return;
   }
   const request = new XMLHttpRequest();
