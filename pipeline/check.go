@@ -87,21 +87,13 @@ func (e *evaluator) entry(key string) (violations []*model.Violation) {
 	}
 	for _, o := range entry.Group {
 		subject := e.subject(o, entry, e.view)
-		add := func(findings []model.Finding) {
-			violations = slices.Grow(violations, len(findings))
-			for _, finding := range findings {
-				if v := e.violation(key, entry, subject, finding); v != nil {
-					violations = append(violations, v)
-				}
-			}
-		}
 		if e.inScope(key, subject) {
-			add(e.checker.Check(subject))
+			violations = e.place(violations, key, entry, subject, e.checker.Check(subject))
 		}
 		for i, spec := range e.specs {
 			if spec.Applies(e.schema, o, subject.Type) {
 				e.matches[i]++
-				add(spec.Check(e.schema, e.head.Basis.Units, o, subject.Type))
+				violations = e.place(violations, key, entry, subject, spec.Check(e.schema, e.head.Basis.Units, o, subject.Type))
 			}
 		}
 	}

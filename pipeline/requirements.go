@@ -41,7 +41,7 @@ func (r *run) checkModel(specs []*ids.Spec, matches []int) (err error) {
 			r.unchecked = append(r.unchecked, spec.Rule)
 		case spec.NeedsElement && r.head.Matches[i] == 0:
 			whole := rules.Subject{Object: &model.Object{Name: r.commit.Subject}}
-			violations = append(violations, r.violation(modelKey, &Entry{}, whole, spec.NoElement()))
+			violations = r.place(violations, modelKey, &Entry{}, whole, []model.Finding{spec.NoElement()})
 		}
 	}
 	if counted || r.recheckAll {

@@ -21,17 +21,15 @@ const (
 func shortText(text string) string { return clip.Bytes(text, maxShortText) }
 func sentence(text string) string  { return clip.Bytes(text, maxSentence) }
 
-// violation places a finding on its object, or returns nil if the policy has the rule off.
-func (r *run) violation(key string, entry *Entry, subject rules.Subject, finding model.Finding) *model.Violation {
-	if severity, set := r.head.Terms.policy().Rules[finding.Rule]; severity == model.SeverityOff {
-		return nil
-	} else if set {
-		finding.Severity = severity
-	}
-	o, name := subject.Object, r.commit.Subject
-	v := &model.Violation{
-		ID:       model.ViolationID(name, key, finding.Rule, finding.Path),
-		Finding:  bounded(finding),
+// site is what all the violations on one object share.
+type site struct {
+	model.Violation
+	key, typeKey string
+}
+
+func siteOf(key string, entry *Entry, subject rules.Subject) site {
+	o := subject.Object
+	s := site{key: key, Violation: model.Violation{
 		GlobalID: shortText(o.GlobalID),
 		Class:    shortText(o.Class),
 		Name:     shortText(o.Name),
@@ -39,19 +37,38 @@ func (r *run) violation(key string, entry *Entry, subject rules.Subject, finding
 		Position: o.Position,
 		File:     entry.File,
 		Line:     o.Line,
+	}}
+	if key != s.GlobalID {
+		s.Key = key
 	}
-	if key != v.GlobalID {
-		v.Key = key
-	}
-	var typeKey string
 	if typ := subject.Type; typ != nil {
-		typeKey = model.KeyOf(o.Types[0])
-		v.Type = &model.Ref{GlobalID: shortText(typ.GlobalID), Class: shortText(typ.Class), Name: shortText(typ.Name)}
+		s.typeKey = model.KeyOf(o.Types[0])
+		s.Type = &model.Ref{GlobalID: shortText(typ.GlobalID), Class: shortText(typ.Class), Name: shortText(typ.Name)}
 	} else if entry.IsType {
-		typeKey = key
+		s.typeKey = key
 	}
-	v.Cause = model.CauseID(name, finding.Rule, finding.Path, typeKey)
-	return v
+	return s
+}
+
+// place appends a violation for each finding on an object, unless the policy has its rule off.
+func (r *run) place(violations []*model.Violation, key string, entry *Entry, subject rules.Subject, findings []model.Finding) []*model.Violation {
+	if len(findings) == 0 {
+		return violations
+	}
+	at, name, severities := siteOf(key, entry, subject), r.commit.Subject, r.head.Terms.policy().Rules
+	violations = slices.Grow(violations, len(findings))
+	for _, finding := range findings {
+		if severity, set := severities[finding.Rule]; severity == model.SeverityOff {
+			continue
+		} else if set {
+			finding.Severity = severity
+		}
+		v := new(at.Violation)
+		v.ID, v.Finding = model.ViolationID(name, key, finding.Rule, finding.Path), bounded(finding)
+		v.Cause = model.CauseID(name, finding.Rule, finding.Path, at.typeKey)
+		violations = append(violations, v)
+	}
+	return violations
 }
 
 func bounded(f model.Finding) model.Finding {
