@@ -99,24 +99,34 @@ func compare(a, b *model.Violation) int {
 	return strings.Compare(a.Message, b.Message)
 }
 
+// classify numbers the items' keys as they first appear, and counts each key's items.
+func classify[T any, K comparable](items []T, key func(T) K) (places []int32, sizes []int) {
+	index, places := map[K]int32{}, make([]int32, 0, len(items))
+	var keys [32]K
+	for some := range slices.Chunk(items, len(keys)) {
+		// In a loop of their own, the waits for memory overlap.
+		for i, item := range some {
+			keys[i] = key(item)
+		}
+		var place int32
+		for i := range some {
+			if i == 0 || keys[i] != keys[i-1] {
+				var known bool
+				if place, known = index[keys[i]]; !known {
+					place, sizes = int32(len(sizes)), append(sizes, 0)
+					index[keys[i]] = place
+				}
+			}
+			places = append(places, place)
+			sizes[place]++
+		}
+	}
+	return places, sizes
+}
+
 // groupBy keeps the order of the items, among the groups and within each.
 func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
-	var sizes []int
-	var last K
-	index, places := map[K]int32{}, make([]int32, len(items))
-	for i, item := range items {
-		if k := key(item); i > 0 && k == last {
-			places[i] = places[i-1]
-		} else {
-			place, known := index[k]
-			if !known {
-				place, sizes = int32(len(sizes)), append(sizes, 0)
-				index[k] = place
-			}
-			places[i], last = place, k
-		}
-		sizes[places[i]]++
-	}
+	places, sizes := classify(items, key)
 	groups, room := make([][]T, len(sizes)), make([]T, len(items))
 	for i, size := range sizes {
 		groups[i], room = room[:0:size], room[size:]

@@ -143,12 +143,11 @@ func distinctObjects(violations []*model.Violation) []*model.Violation {
 		key  string
 		line int
 	}
-	var first []*model.Violation
-	seen := map[object]bool{}
-	for _, v := range violations {
-		if o := (object{v.ObjectKey(), v.Line}); !seen[o] {
-			seen[o] = true
-			first = append(first, v)
+	places, sizes := classify(violations, func(v *model.Violation) object { return object{v.ObjectKey(), v.Line} })
+	first := make([]*model.Violation, 0, len(sizes))
+	for i, place := range places {
+		if int(place) == len(first) {
+			first = append(first, violations[i])
 		}
 	}
 	return first
