@@ -108,6 +108,10 @@ func (b *bench) smallCommitRate() error {
 		if err != nil {
 			return err
 		}
+		before, err := s.stateBytes(store)
+		if err != nil {
+			return err
+		}
 		var spans []time.Duration
 		var changes, results int64
 		for range b.repeats {
@@ -133,9 +137,12 @@ func (b *bench) smallCommitRate() error {
 		}
 		b.table.add(fmt.Sprintf("One-element commits across %d models, %s", b.models, storeName(store)),
 			fmt.Sprintf("%d in %s", b.commits, brief(median(spans))), "", "%.0f a second", float64(b.commits)/median(spans).Seconds(), atLeast(5000))
-		if store == list(b.stores)[0] {
-			b.table.note("A one-element commit is %d bytes of changes and %d of results, before compression.", changes/int64(b.commits), results/int64(b.commits))
+		after, err := s.stateBytes(store)
+		n := int64(b.commits)
+		if store == "postgres" { // SQLite's size hangs on its write-ahead log
+			b.table.note("A one-element commit adds %d bytes to the changes and %d to the results, before compression, and %d to PostgreSQL.",
+				changes/n, results/n, (after-before)/n/int64(b.repeats))
 		}
-		return nil
+		return err
 	})
 }

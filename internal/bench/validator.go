@@ -109,7 +109,7 @@ func (b *bench) profiled(name string, span func() error) error {
 	return span()
 }
 
-// stateBytes returns the size of a stopped validator's database.
+// stateBytes returns the size of the validator's database.
 func (s *site) stateBytes(storeKind string) (size int64, err error) {
 	if storeKind == "postgres" {
 		results, err := s.execute("SELECT pg_database_size('" + s.prefix + "')")
