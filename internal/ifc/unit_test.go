@@ -55,6 +55,8 @@ func TestUnits(t *testing.T) {
 		{"IFCSIUNIT(*,.THERMODYNAMICTEMPERATUREUNIT.,$,.DEGREE_CELSIUS.);", temperature + "(-10.)", "°C", 263.15},
 		{fahrenheit("Fahrenheit", "0.5556", "32."), temperature + "(212.)", "°F", 373.15},
 		{fahrenheit("deg F", "1.8", "0."), temperature + "(32.)", "°F", 273.15},
+		{fahrenheit("DEGREE F", "0.5556", "255.37"), temperature + "(32.)", "°F", 273.15},
+		{fahrenheit("Degrees_C", "1.", "273.15"), temperature + "(0.)", "°C", 273.15},
 		{fahrenheit("Réaumur", "1.25", "0."), temperature + "(80.)", "Réaumur", 373.15},
 		{"IFCCONVERSIONBASEDUNIT($,.LENGTHUNIT.,'yard',#8);#8=IFCMEASUREWITHUNIT(IFCREAL(3),#15);", "IFCLENGTHMEASURE(1.)", "yd", 0.9144},
 		{derived("VOLUMETRICFLOWRATEUNIT", "#11,-1", "#14,3"), "IFCVOLUMETRICFLOWRATEMEASURE(40.)", "L/s", 0.04},
