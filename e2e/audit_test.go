@@ -79,6 +79,7 @@ func TestAnEmbeddedHistoryMovesToKafkaAndCarriesOn(t *testing.T) {
 	contains(t, s.Pipe(strings.Join(storyExport(t), ""), "log", "import").Stderr, "another history")
 	contains(t, s.Expect(2, "serve").Stderr, "replay --rebuild")
 	s.Expect(0, "replay", "--rebuild")
+	contains(t, s.Expect(2, "replay", "--rebuild", "--topic-prefix", s.broker.Prefix+"mistyped.").Stderr, "these topics are empty")
 	s.Serve()
 	for _, step := range steps[3:] {
 		s.commit("m", step.Path)

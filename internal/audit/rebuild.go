@@ -25,6 +25,9 @@ func Rebuild(ctx context.Context, log eventlog.Log, db *store.DB) (*Summary, err
 	if err != nil || len(dry.Differences) > 0 {
 		return dry, err
 	}
+	if err := refuseWrongTopics(ctx, log, db, dry); err != nil {
+		return nil, err
+	}
 	buried, err := deadLetters(ctx, log)
 	if err != nil {
 		return nil, err
@@ -58,6 +61,18 @@ func Rebuild(ctx context.Context, log eventlog.Log, db *store.DB) (*Summary, err
 		err = errors.New("a validator is writing to this database: stop it, and rebuild again")
 	}
 	return summary, err
+}
+
+// refuseWrongTopics keeps a mistyped prefix, which makes new topics, from emptying a database.
+func refuseWrongTopics(ctx context.Context, log eventlog.Log, db *store.DB, found *Summary) error {
+	bound, err := db.BoundTo(ctx, log.ID())
+	if bound || found.Models > 0 || err != nil {
+		return err
+	}
+	if used, err := db.HasModels(ctx); !used {
+		return err
+	}
+	return errors.New("these topics are empty, and the database holds the models of others: check --brokers and --topic-prefix")
 }
 
 // origin is a record's place on the changes topic.

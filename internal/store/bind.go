@@ -53,6 +53,11 @@ func (db *DB) BoundTo(ctx context.Context, logID string) (bool, error) {
 	return bound == logID, err
 }
 
+// HasModels reports whether anything has been committed.
+func (db *DB) HasModels(ctx context.Context) (bool, error) {
+	return db.Get(ctx, "SELECT 1 FROM models LIMIT 1", nil, new(int))
+}
+
 // Reset empties all that a rebuild restores. The embedded log and other
 // packages' tables stay.
 func (db *DB) Reset(ctx context.Context) error {
