@@ -23,14 +23,14 @@ func (b *bench) largeCommitRate() error {
 	b.table.note("Large commits: %d of %d objects and %.1f MB each (%d bytes an object).",
 		len(commits), objects/len(commits), mb(size)/float64(len(commits)), size/int64(objects))
 	return b.eachStore(func(store string) error {
-		var ours, cpu, lz4, plain []time.Duration
+		var ours, lz4, plain []time.Duration
 		var last backlogRun
 		for range b.repeats {
 			if last, err = b.drainBacklog(store, commits); err != nil {
 				return err
 			}
 			b.say("large, %s: validator %s (CPU %s), passthrough %s with lz4 and %s without", store, brief(last.ours), brief(last.cpu), brief(last.lz4), brief(last.plain))
-			ours, cpu, lz4, plain = append(ours, last.ours), append(cpu, last.cpu), append(lz4, last.lz4), append(plain, last.plain)
+			ours, lz4, plain = append(ours, last.ours), append(lz4, last.lz4), append(plain, last.plain)
 		}
 		best := min(median(lz4), median(plain))
 		rate := func(d time.Duration) string { return fmt.Sprintf("%.0f MB/s", mb(size)/d.Seconds()) }
