@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -52,7 +53,10 @@ func (p passthrough) copy(ctx context.Context, reader *kafka.Reader, writer *kaf
 		defer close(queue)
 		for {
 			m, err := reader.FetchMessage(ctx)
-			if err != nil {
+			// A new broker has no coordinator at first; the reader tries again.
+			if refusal, ok := errors.AsType[kafka.Error](err); ok && refusal.Temporary() {
+				continue
+			} else if err != nil {
 				return err
 			}
 			select {
