@@ -27,8 +27,8 @@ NAMED_UNITS = (
     *("oz ounce", "lb pound lbs", "t tonne", "lbf poundforce", "kip kip", "psi psi", "ksi ksi", "bar bar"),
     *("min minute", "h hour", "d day", "° degree degrees", "Btu btu britishthermalunit"),
     *("Btu/h btuperhour btu/hr btu/h btuh", "TR tonofrefrigeration", "hp horsepower", "kWh kilowatthour"),
-    "°F fahrenheit degreefahrenheit degreesfahrenheit degf °f f",
-    *("°C celsius degreecelsius degreescelsius degc °c", "°R rankine", "% percent"),
+    "°F fahrenheit degreefahrenheit degreesfahrenheit degreef degreesf degf °f f",
+    *("°C celsius degreecelsius degreescelsius degreec degreesc degc °c", "°R rankine", "% percent"),
 )
 # SI units that exporters spell out in base units.
 COHERENT = {
