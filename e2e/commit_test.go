@@ -165,6 +165,15 @@ func TestReadingCommandsLeaveNothingBehind(t *testing.T) {
 	equal(t, "files left", len(left), 0)
 }
 
+func TestAReportNeverReplacesAModel(t *testing.T) {
+	t.Parallel()
+	s, plant := embedded(t), read(t, example(t, "plant-room-1.ifc"))
+	first, second := s.write("a.IFC", plant), s.write("b.ifc", plant)
+	contains(t, s.Expect(2, "check", "--format", "html", "--output", first, second).Stderr, "in place of a model")
+	equal(t, "the model is intact", read(t, first) == plant, true)
+	contains(t, s.Expect(1, "check", "--output", "report.html", second).Stderr, "--format html")
+}
+
 func TestCommitOpensWhatCheckFinds(t *testing.T) {
 	t.Parallel()
 	s := embedded(t)

@@ -77,7 +77,7 @@ func (s *storage) open(ctx context.Context, logger zerolog.Logger, n need) (open
 func (s *storage) openEmbedded(ctx context.Context, into *site, n need) (err error) {
 	path := filepath.Join(s.Data, "heatcheck.db")
 	if _, err := os.Stat(path); n == needHistory && errors.Is(err, os.ErrNotExist) {
-		return fmt.Errorf("%s holds no history: commit a file first, or say where it is with --data or --brokers", s.Data)
+		return fmt.Errorf("%s holds no history: run this where the commits were made, or say where they are with --data, --brokers or --server", s.Data)
 	}
 	if into.db, err = store.OpenSQLite(ctx, path); err != nil {
 		return err

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/heatcheck/heatcheck/internal/backend"
 	"github.com/heatcheck/heatcheck/internal/report"
@@ -23,6 +26,9 @@ type reportFlags struct {
 func (f *reportFlags) write(e *environment, reports []report.Report) (err error) {
 	w := e.stdout
 	if f.Output != "" && f.Output != "-" {
+		if err := f.checkOutput(e); err != nil {
+			return err
+		}
 		file, failed := os.Create(f.Output)
 		if failed != nil {
 			return failed
@@ -34,6 +40,18 @@ func (f *reportFlags) write(e *environment, reports []report.Report) (err error)
 	}
 	options := report.Options{All: f.All, Color: inColour(w), BCFVersion: f.BCFVersion, ToolVersion: version()}
 	return buffered(w, func(w io.Writer) error { return report.Write(w, f.Format, reports, options) })
+}
+
+// checkOutput catches a forgotten name, as in --output *.ifc, and a forgotten format.
+func (f *reportFlags) checkOutput(e *environment) error {
+	ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(f.Output), "."))
+	if strings.HasPrefix(ending, "ifc") || ending == "ids" || strings.HasSuffix(strings.ToLower(f.Output), ".ifc.gz") {
+		return fmt.Errorf("--output %s would put the report in place of a model or its requirements: name another file", f.Output)
+	}
+	if f.Format == "text" && slices.Contains(report.Formats, ending) && ending != "text" {
+		e.logger.Warn().Msgf("%s gets plain text: did you mean --format %s?", report.Plain(f.Output), ending)
+	}
+	return nil
 }
 
 // resultFlags says how results are written.

@@ -10,7 +10,7 @@ import (
 type resultsCommand struct {
 	Model   modelName `short:"m" placeholder:"NAME" help:"The model's name (default: all models)."`
 	Follow  bool      `env:"-" help:"Go on showing results as they come."`
-	Element string    `placeholder:"GLOBALID" env:"-" help:"Show only this element's history: its violations, and the commits that opened, changed or resolved them."`
+	Element string    `placeholder:"ELEMENT" env:"-" help:"Show only the history of the element with this GlobalId or name: its violations, and the commits that opened, changed or resolved them."`
 	resultFlags
 	connection
 }
@@ -37,7 +37,7 @@ func (c *resultsCommand) Run(e *environment) error {
 	defer done()
 	commits, shown := map[string]backend.Outcome{}, 0
 	err = b.Results(e.ctx, string(c.Model), c.Follow, func(r model.Recorded) error {
-		if v := r.Data.Violation; v != nil && c.Element != "" && v.GlobalID != c.Element && v.Key != c.Element {
+		if v := r.Data.Violation; v != nil && c.Element != "" && v.GlobalID != c.Element && v.Key != c.Element && v.Name != c.Element {
 			return nil
 		}
 		if c.json() && c.Element == "" {
@@ -61,7 +61,7 @@ func (c *resultsCommand) Run(e *environment) error {
 		return nil
 	}
 	if err == nil && shown == 0 {
-		e.logger.Info().Msg("there are no such results")
+		e.logger.Info().Msg("there are no such results; if you expected some, check the spelling of --model and --element")
 	}
 	return err
 }

@@ -3,6 +3,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,7 +37,7 @@ func Replay(ctx context.Context, log eventlog.Log, only string) (*Summary, error
 		}
 		return r.run(ctx)
 	})
-	return summary, errors.Join(err, found(summary, only))
+	return summary, cmp.Or(err, found(summary, only))
 }
 
 // ReplayFile audits an export.
@@ -55,11 +56,15 @@ func ReplayFile(ctx context.Context, file io.ReaderAt, only string) (*Summary, e
 	return r.summary, found(r.summary, only)
 }
 
+// found keeps an audit of nothing from passing.
 func found(s *Summary, only string) error {
-	if only != "" && s.Models == 0 && len(s.Differences) == 0 {
+	switch {
+	case s.Models > 0 || len(s.Differences) > 0:
+		return nil
+	case only != "":
 		return fmt.Errorf("the history has no model %q", only)
 	}
-	return nil
+	return errors.New("the log holds no commit, so there is nothing to audit: check --data, or --brokers and --topic-prefix")
 }
 
 func eachPartition(ctx context.Context, log eventlog.Log, replay func(*replayer, *topicSource) error) error {

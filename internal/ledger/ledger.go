@@ -136,7 +136,7 @@ func read(ctx context.Context, source Source, modelName, at string, orRejected b
 	case at != "" && !timed && !reached:
 		return nil, fmt.Errorf("%q is %w: it is no commit or revision of model %q, and no date such as 2026-03-02", at, ErrNotFound, modelName)
 	case l.Last == nil:
-		return nil, fmt.Errorf("a verdict is %w: model %q had no checked commit by then", ErrNotFound, modelName)
+		return nil, fmt.Errorf("model %q had no checked commit by then: %w", modelName, ErrNotFound)
 	}
 	return l, nil
 }

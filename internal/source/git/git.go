@@ -86,7 +86,7 @@ func (r *Repository) Name(ctx context.Context) string {
 func (r *Repository) Resolve(ctx context.Context, revision string) (string, error) {
 	id, err := r.text(ctx, "rev-parse", "--verify", "--quiet", "--end-of-options", revision+"^{commit}")
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == 1 {
-		return "", missing("the repository has no commit %q; a shallow clone must fetch it first", revision)
+		return "", missing("the repository has no commit %q: check the name, or fetch it first, as a shallow clone must", revision)
 	}
 	return id, err
 }
