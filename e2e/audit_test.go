@@ -37,16 +37,17 @@ func TestReplayNamesTheFirstRecordThatIsMissingOrAltered(t *testing.T) {
 		lines []string
 		want  []string
 	}{
-		"a result is removed":        {without(5 + 3), []string{`result 3 of model "m"`, "is missing"}},
-		"a result is altered":        {with(5+4, `"message":"`, `"message":"x`), []string{`result 4 of model "m"`, "line 10"}},
-		"a link is altered":          {with(5+4, `"prev":"`, `"prev":"0`), []string{`result 4 of model "m"`, "altered"}},
-		"the last result is altered": {with(end, `"passed":false`, `"passed":true`), []string{"6-fault-returns", `"passed":true`, `"passed":false`}},
-		"the last result is removed": {without(end), []string{"6-fault-returns", "is missing"}},
-		"a repeat has other bytes":   {append(slices.Clone(export), with(5+2, `"message":"`, `"message":"x`)[5+2]), []string{"result 2 of", "twice"}},
-		"a change is removed":        {without(2), []string{"3-type-edited", "a change is missing"}},
-		"the last change is removed": {without(5), []string{"6-fault-returns", "has no change"}},
-		"a change is altered":        {with(0, `"value":288.15`, `"value":298.15`), []string{"1-first", "the change (line 1)"}},
-		"a line is cut":              {with(5+7, `}}`, ``), []string{"result 7 of", "line 13 is no result"}},
+		"a result is removed":         {without(5 + 3), []string{`result 3 of model "m"`, "is missing"}},
+		"a result is altered":         {with(5+4, `"message":"`, `"message":"x`), []string{`result 4 of model "m"`, "line 10"}},
+		"a link is altered":           {with(5+4, `"prev":"`, `"prev":"0`), []string{`result 4 of model "m"`, "altered"}},
+		"the last result is altered":  {with(end, `"passed":false`, `"passed":true`), []string{"6-fault-returns", `"passed":true`, `"passed":false`}},
+		"the last result is removed":  {without(end), []string{"6-fault-returns", "is missing"}},
+		"a repeat has other bytes":    {append(slices.Clone(export), with(5+2, `"message":"`, `"message":"x`)[5+2]), []string{"result 2 of", "twice"}},
+		"a change is removed":         {without(2), []string{"3-type-edited", "a change is missing"}},
+		"the last change is removed":  {without(5), []string{"6-fault-returns", "has no change"}},
+		"a change is altered":         {with(0, `"value":288.15`, `"value":298.15`), []string{"1-first", "the change (line 1)"}},
+		"a harmless edit of a change": {with(0, `"name":"HX-1"`, `"name":"HX-9"`), []string{"1-first", `"content"`}},
+		"a line is cut":               {with(5+7, `}}`, ``), []string{"result 7 of", "line 13 is no result"}},
 	} {
 		out := auditor.Pipe(strings.Join(c.lines, ""), "replay", "--file", "-")
 		equal(t, name, out.Status, 1)
@@ -80,6 +81,7 @@ func TestAnEmbeddedHistoryMovesToKafkaAndCarriesOn(t *testing.T) {
 	contains(t, s.Expect(2, "serve").Stderr, "replay --rebuild")
 	s.Expect(0, "replay", "--rebuild")
 	contains(t, s.Expect(2, "replay", "--rebuild", "--topic-prefix", s.broker.Prefix+"mistyped.").Stderr, "these topics are empty")
+	contains(t, s.Expect(2, "replay", "--topic-prefix", s.broker.Prefix+"mistyped.").Stderr, "nothing to audit")
 	s.Serve()
 	for _, step := range steps[3:] {
 		s.commit("m", step.Path)

@@ -93,6 +93,9 @@ type Verdict struct {
 	// Unchecked names the policy's requirements that lie beyond what the
 	// model's commits cover.
 	Unchecked []string `json:"unchecked,omitempty"`
+	// Content stands for the objects that the commit added, changed and removed,
+	// so that an audit notices an edit of them that alters no violation.
+	Content string `json:"content,omitzero"`
 	// Policy is the Fingerprint of the policy in force.
 	Policy string `json:"policy,omitzero"`
 	// Wanted is the coverage that the policy needs, if it needs any.

@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"strconv"
 
@@ -60,6 +62,24 @@ func (r *run) verdict() *model.Result {
 		result.Data.Waiver, result.Data.Reason = d.Waiver, sentence(d.Reason)
 	}
 	return result
+}
+
+// content is the same for a snapshot and its delta, and empty if nothing changed.
+func (r *run) content() string {
+	o, hash := r.objects, sha256.New()
+	if len(o.put)+len(o.removed) == 0 {
+		return ""
+	}
+	var line []byte
+	for _, key := range r.dirty {
+		line = append(append(line[:0], key...), 0)
+		if entry := o.put[key]; entry != nil {
+			hash.Write(append(append(line, '+'), entry.Digest[:]...))
+		} else if o.removed[key] != nil {
+			hash.Write(append(line, '-'))
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:16])
 }
 
 func lastResult(eventType string, commit *model.Change) *model.Result {

@@ -42,7 +42,9 @@ func Process(state State, record Record) (*Effect, error) {
 		return nil, err
 	}
 	r.applyTo(effect)
-	return effect, effect.emit(commit, append(r.results(), r.verdict()))
+	verdict := r.verdict()
+	verdict.Data.Content = r.content()
+	return effect, effect.emit(commit, append(r.results(), verdict))
 }
 
 // Check runs one whole commit on an empty model under a policy, and keeps

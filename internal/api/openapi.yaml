@@ -559,6 +559,7 @@ components:
         objects:
           type: object
           properties: {total: {type: integer}, added: {type: integer}, changed: {type: integer}, removed: {type: integer}, checked: {type: integer}}
+        content: {type: string, description: "A hash of the objects that the commit added, changed and removed."}
         policy: {type: string, description: "A fingerprint of the policy in force, if there is one."}
         unchecked: {type: array, items: {type: string}, description: Requirements beyond what the commits cover.}
         wanted: {$ref: "#/components/schemas/Coverage"}
