@@ -156,8 +156,8 @@ func TestCommandsWorkThroughTheServer(t *testing.T) {
 	contains(t, s.Expect(0, "log", "export").Stdout, `"mode":"delta"`, `"base":"first"`)
 	equal(t, "violations", client.Expect(1, "violations", "-m", "tower/hvac", "--at", "first").Stdout, s.Expect(1, "violations", "-m", "tower/hvac", "--at", "first").Stdout)
 	client.Expect(0, "policy", "apply", "-m", "tower/hvac", "--fail-on", "warning")
-	client.Expect(0, "waive", "-m", "tower/hvac", "--all", "--reason", "As built", "--by", "Anna")
-	contains(t, client.Expect(0, "waive", "-m", "tower/hvac", "--list").Stdout, "Anna (token ci)")
+	client.Expect(0, "waive", "-m", "tower/hvac", "--all", "--reason", "As built", "--by", "Operations")
+	contains(t, client.Expect(0, "waive", "-m", "tower/hvac", "--list").Stdout, "Operations (token ci)")
 	client.Expect(0, "violations", "-m", "tower/hvac")
 
 	contains(t, client.Expect(2, "violations", "-m", "tower/none").Stderr, "nothing has been committed")

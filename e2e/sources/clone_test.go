@@ -149,7 +149,7 @@ type clone struct{ *cli.Shell }
 func newClone(t *testing.T, env ...string) clone {
 	testenv.Tool(t, "git")
 	home := t.TempDir()
-	write(t, filepath.Join(home, "gitconfig"), "[user]\nname = Ada Lovelace\nemail = ada@example.com\n[init]\ndefaultBranch = main\n[core]\nautocrlf = false\n[gc]\nauto = 0\n")
+	write(t, filepath.Join(home, "gitconfig"), "[user]\nname = HVAC Design\nemail = hvac@example.com\n[init]\ndefaultBranch = main\n[core]\nautocrlf = false\n[gc]\nauto = 0\n")
 	c := clone{cli.New(t, append(env, "GIT_CONFIG_GLOBAL="+filepath.Join(home, "gitconfig"), "GIT_CONFIG_NOSYSTEM=1", "HEATCHECK_PARTITIONS=2")...)}
 	c.git("init", "-q", "tower")
 	return c.in("tower")

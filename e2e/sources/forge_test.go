@@ -129,7 +129,7 @@ func TestStoryThroughAForge(t *testing.T) {
 		holds(t, s.awaitStatus(1), map[string]string{fake.GitHub: "failure ", fake.GitLab: "failed "}[s.kind])
 		h := historyOf(s.shell)
 		story.Verify(t, h.all(name))
-		equal(t, "origin", fmt.Sprint(h.last(t, name).Origin), fmt.Sprintf("{Ada Lovelace 6-fault-returns.ifc %s %s}", s.work.head(), path))
+		equal(t, "origin", fmt.Sprint(h.last(t, name).Origin), fmt.Sprintf("{HVAC Design 6-fault-returns.ifc %s %s}", s.work.head(), path))
 
 		s.shell.Expect(0, "waive", "--model", name, "--all", "--reason", "Accepted")
 		s.push("main")

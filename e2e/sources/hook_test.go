@@ -36,7 +36,7 @@ func TestStoryThroughTheHook(t *testing.T) {
 		equal(t, "a commit with no model", c.commit("Say hello", "README", "hello"), "")
 		h := historyOf(c.Shell)
 		story.Verify(t, h.all(name))
-		equal(t, "origin", fmt.Sprint(h.last(t, name).Origin), fmt.Sprintf("{Ada Lovelace 6-fault-returns.ifc %s %s}", c.git("rev-parse", "HEAD~"), path))
+		equal(t, "origin", fmt.Sprint(h.last(t, name).Origin), fmt.Sprintf("{HVAC Design 6-fault-returns.ifc %s %s}", c.git("rev-parse", "HEAD~"), path))
 		equal(t, "git status", c.git("status", "--porcelain"), "")
 		equal(t, "data in Git", c.git("ls-files", ".heatcheck"), "")
 	}

@@ -183,8 +183,8 @@ func TestPeoplesWorkStays(t *testing.T) {
 	each(t, fake.Trackers(), func(w *world) {
 		w.play(1)
 		w.Edit(w.issue("correct-type-assigned").Number, func(i *fake.Issue) {
-			i.Append("Ben will look at it")
-			i.Title, i.Labels, i.Assignee = "HC-1 again: for Ben", []string{"urgent"}, "ben"
+			i.Append("Commissioning will look at it")
+			i.Title, i.Labels, i.Assignee = "HC-1 again: for Commissioning", []string{"urgent"}, "commissioning"
 		})
 		w.Edit(w.issue("ports-missing").Number, func(i *fake.Issue) { i.Closed = true })
 		w.play(2, 3)
@@ -193,9 +193,9 @@ func TestPeoplesWorkStays(t *testing.T) {
 		w.play(4, 5, 6)
 		w.expect("beam-condensation open 1", "beam-energy-balance open 0", "correct-predefined-type open 0",
 			"HC-1 again open 2", "count-implausible closed 1", "ports-missing closed 0")
-		edited := w.issue("for Ben")
-		w.holds(edited.Body, "Ben will look at it", "rev-6", "not rev-1")
-		if !slices.Equal(edited.Labels, []string{"urgent"}) || edited.Assignee != "ben" {
+		edited := w.issue("for Commissioning")
+		w.holds(edited.Body, "Commissioning will look at it", "rev-6", "not rev-1")
+		if !slices.Equal(edited.Labels, []string{"urgent"}) || edited.Assignee != "commissioning" {
 			w.Errorf("got %+v", edited)
 		}
 	})

@@ -90,7 +90,7 @@ func TestOddFilesAreRead(t *testing.T) {
 		"two sections":       {replace("#2=", "ENDSEC;DATA;#2="), ""},
 		"empty statement":    {replace("(1);", "(1);;"), ""},
 		"comments in a head": {replace("#2=B", "#2/*=*/ = /*(*/B/*;*/"), ""},
-		"header apostrophe":  {replace("HEADER;", "HEADER;FILE_NAME('Bob's');"), "line 2: an apostrophe"},
+		"header apostrophe":  {replace("HEADER;", "HEADER;FILE_NAME('Owner's');"), "line 2: an apostrophe"},
 		"repeated record":    {replace(body, body+"#1=A(1);"), "line 7: a record is repeated"},
 		"no ENDSEC":          {replace("ENDSEC;\nEND", "END"), "ENDSEC; is missing"},
 		"no end marker":      {replace("END-ISO-10303-21;", ""), "line 8: the end marker"},

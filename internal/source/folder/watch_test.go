@@ -264,7 +264,7 @@ func TestOnlyADeletionClosesViolations(t *testing.T) {
 func TestLockAndTemporaryFilesAreIgnored(t *testing.T) {
 	r := newRig(t)
 	for _, name := range []string{"~$a.ifc", ".~lock.a.ifc#", "._a.ifc", "a.ifc.crdownload", "a.TMP.ifc", ".sync/a.ifc", "$RECYCLE.BIN/a.ifc",
-		"a (Ada's conflicted copy 2026-03-02).ifc", "a.sync-conflict-20260302.ifc", "a.ifc.lock", "a.rvt", "b@v2.IFC"} {
+		"a (laptop's conflicted copy 2026-03-02).ifc", "a.sync-conflict-20260302.ifc", "a.ifc.lock", "a.rvt", "b@v2.IFC"} {
 		r.write(name, r.revision(1))
 	}
 	r.pass(2 * patience)
