@@ -89,5 +89,6 @@ func TestOtherSitesCannotSendTheForms(t *testing.T) {
 		s.upload("plant", example(t, 2)).says(http.StatusForbidden)
 		s.post("sign-out").says(http.StatusForbidden)
 	}
+	s.header = http.Header{}
 	s.get("models/plant/commits").says(ok, "!plant-room-2", "!Waiver granted")
 }
