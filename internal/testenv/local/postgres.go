@@ -100,6 +100,9 @@ func dropRoot(dir string) ([]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the postgres user: %w", ErrAbsent)
 	}
+	if _, err := exec.LookPath("setpriv"); err != nil {
+		return nil, fmt.Errorf("setpriv, to run PostgreSQL as its own user: %w", ErrAbsent)
+	}
 	uid, _ := strconv.Atoi(owner.Uid)
 	return []string{"setpriv", "--reuid", owner.Uid, "--regid", owner.Gid, "--clear-groups"}, os.Chown(dir, uid, -1)
 }
